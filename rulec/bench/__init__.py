@@ -1,0 +1,1 @@
+"""Benchmarks: generators, metrics, peers and reports."""

@@ -1,0 +1,73 @@
+"""Errors and warnings with file, line, caret and hint."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+_EXCERPT_WIDTH = 160
+
+
+@dataclass(frozen=True)
+class Position:
+    """A place in a text. Lines and columns count from 1; column 0 means the whole line."""
+
+    file: str
+    line: int
+    column: int = 0
+    width: int = 1
+    text: str = ""  # the line itself
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" + (f":{self.column}" if self.column else "")
+
+    def excerpt(self) -> list[str]:
+        """The line, cut to a window round the place, and a caret under it."""
+        if not self.text:
+            return []
+        start = max(0, self.column - _EXCERPT_WIDTH // 2) if len(self.text) > _EXCERPT_WIDTH else 0
+        shown = "".join(c if c.isprintable() else " " for c in self.text[start : start + _EXCERPT_WIDTH])
+        caret = " " * (self.column - 1 - start) + "^" * max(1, min(self.width, _EXCERPT_WIDTH))
+        return [f"    {shown.rstrip()}", f"    {caret}"] if self.column else [f"    {shown.rstrip()}"]
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    severity: Literal["error", "warning"]
+    message: str
+    position: Position | None = None
+    hint: str | None = None
+
+    def __str__(self) -> str:
+        place = f"{self.position}: " if self.position else ""
+        lines = [f"{place}{self.severity}: {self.message}", *(self.position.excerpt() if self.position else [])]
+        return "\n".join([*lines, f"  hint: {self.hint}"] if self.hint else lines)
+
+
+class Error(Exception):
+    """Every failure that a user can cause. `diagnostics` has one entry for each thing found wrong."""
+
+    def __init__(self, message: str, position: Position | None = None, hint: str | None = None) -> None:
+        super().__init__(message, position, hint)
+        self.diagnostics: tuple[Diagnostic, ...] = (Diagnostic("error", message, position, hint),)
+
+    @classmethod
+    def of(cls, diagnostics: Iterable[Diagnostic]) -> Error:
+        found = tuple(diagnostics)
+        error = cls(found[0].message)
+        error.diagnostics = found
+        return error
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+class RulecWarning(UserWarning):
+    """The category of rulec's warnings. The command line prints them to standard error."""
+
+
+def warn(message: str | Diagnostic, hint: str | None = None) -> None:
+    diagnostic = message if isinstance(message, Diagnostic) else Diagnostic("warning", message, hint=hint)
+    warnings.warn(RulecWarning(diagnostic), stacklevel=3)

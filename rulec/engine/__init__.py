@@ -1,0 +1,1 @@
+"""Runs a Plan: fixpoint, updates, consistency and proofs."""

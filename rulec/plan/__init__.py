@@ -1,0 +1,1 @@
+"""Ruleset to Plan: clauses, strata, delta variants and recognised shapes."""

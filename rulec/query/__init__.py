@@ -1,0 +1,1 @@
+"""KIF and SPARQL to one algebra, to SQL, to results."""

@@ -1,0 +1,1 @@
+""".pie text to a checked Ruleset."""

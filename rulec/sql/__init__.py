@@ -1,0 +1,1 @@
+"""Plan to SQL, through sqlglot: stepwise statements and the standalone script."""

@@ -1,0 +1,1 @@
+"""The database: dictionary, loading and export."""
