@@ -73,7 +73,7 @@ class Database:
 
 
 def quoted(text: str | None) -> str:
-    """Text as an SQL constant. Binding a parameter instead makes DuckDB import pandas, which takes half a second."""
+    """Text as an SQL constant."""
     if text is None:
         return "NULL"
     return "(" + " || chr(0) || ".join("'" + part.replace("'", "''") + "'" for part in text.split("\0")) + ")"
