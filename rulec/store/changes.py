@@ -1,0 +1,68 @@
+"""Applying the table `staged` to the explicit triples."""
+
+from __future__ import annotations
+
+from rulec.store.database import Database
+
+
+def add_staged(database: Database, step: int) -> int:
+    """Adds the staged quads and drops `staged`. Returns how many triples are explicit now and were not before."""
+    if database.value("SELECT count(g) FROM staged"):
+        in_default = "bool_or(g IS NULL)"
+        database.execute(
+            """INSERT INTO _rulec.named
+            SELECT DISTINCT s, p, o, g FROM staged ANTI JOIN _rulec.named USING (s, p, o, g) WHERE g IS NOT NULL
+            ORDER BY p, o, s, g"""
+        )
+    else:
+        in_default = "true"
+    if not _is_empty(database, "_rulec.named"):
+        _set_in_default(database, True)
+    if not _is_empty(database, "_rulec.inferred"):
+        _delete(database, "_rulec.inferred", "staged")
+    new = "staged"
+    if not _is_empty(database, "_rulec.explicit"):
+        new = "staged ANTI JOIN (FROM _rulec.explicit SEMI JOIN staged USING (s, p, o)) USING (s, p, o)"
+    added: int = database.value(
+        f"""INSERT INTO _rulec.explicit
+        SELECT s, p, o, {step}, {in_default} FROM {new} GROUP BY s, p, o ORDER BY p, o, s"""
+    )
+    database.execute("DROP TABLE staged")
+    return added
+
+
+def remove_staged(database: Database, *, any_graph: bool) -> int:
+    """Removes the staged quads and drops `staged`. With `any_graph`, a row without a graph goes from every graph.
+
+    Leaves the triples that are now in no graph in the temporary table `removed`, and returns their number.
+    """
+    orphaned = "_rulec.explicit SEMI JOIN staged USING (s, p, o)"
+    if _is_empty(database, "_rulec.named"):
+        database.execute("DELETE FROM staged WHERE g IS NOT NULL")
+    else:
+        _delete(database, "_rulec.named", "staged", "(t.g = x.g OR x.g IS NULL)" if any_graph else "t.g = x.g")
+        _set_in_default(database, False)
+        orphaned += " ANTI JOIN _rulec.named USING (s, p, o) WHERE NOT in_default"
+    removed: int = database.value(f"CREATE OR REPLACE TEMP TABLE removed AS SELECT s, p, o FROM {orphaned}")
+    if removed:
+        _delete(database, "_rulec.explicit", "removed")
+    database.execute("DROP TABLE staged")
+    return removed
+
+
+def _set_in_default(database: Database, value: bool) -> None:
+    database.execute(
+        f"""UPDATE _rulec.explicit t SET in_default = {value}
+        FROM (SELECT DISTINCT s, p, o FROM staged WHERE g IS NULL) x
+        WHERE t.s = x.s AND t.p = x.p AND t.o = x.o AND t.in_default <> {value}"""
+    )
+
+
+def _delete(database: Database, table: str, matching: str, condition: str = "true") -> None:
+    database.execute(
+        f"DELETE FROM {table} t USING {matching} x WHERE t.s = x.s AND t.p = x.p AND t.o = x.o AND {condition}"
+    )
+
+
+def _is_empty(database: Database, table: str) -> bool:
+    return not database.rows(f"SELECT 1 FROM {table} LIMIT 1")
