@@ -1,0 +1,58 @@
+"""What a ruleset is made from, and the JSON in which databases keep that.
+
+    {"version": 1, "name": "rdfs + mine.pie", "without": ["rdfs4a"],
+     "files": [{"file": "rdfs.pie", "text": "...", "partial_rdfs": false, "builtin": true, "imports": []}, ...]}
+
+`imports` are indexes of earlier files. The texts are kept whole, so a database keeps its rules when the files, or the
+built-ins of a later release, change. Databases outlive releases: a change here needs a new version.
+"""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+
+from rulec.diagnostics import Error
+from rulec.rules.source import Source, readable
+
+_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Part:
+    source: Source
+    imports: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    parts: tuple[Part, ...]
+    without: tuple[str, ...]
+
+    def to_json(self) -> str:
+        files = [
+            {
+                "file": part.source.file,
+                "text": readable(part.source.text),
+                "partial_rdfs": part.source.partial_rdfs,
+                "builtin": part.source.builtin,
+                "imports": part.imports,
+            }
+            for part in self.parts
+        ]
+        return json.dumps({"version": _VERSION, "name": self.name, "without": self.without, "files": files})
+
+    @classmethod
+    def from_json(cls, record: str) -> Recipe:
+        try:
+            fields = json.loads(record)
+            if fields["version"] > _VERSION:
+                raise Error("the recorded ruleset was written by a newer rulec", hint="upgrade rulec")
+            parts = tuple(
+                Part(Source(file["file"], file["text"], file["partial_rdfs"], file["builtin"]), tuple(file["imports"]))
+                for file in fields["files"]
+            )
+            return cls(fields["name"], parts, tuple(fields["without"]))
+        except (ValueError, KeyError, TypeError) as failure:
+            raise Error("the recorded ruleset is damaged", hint="materialize again, with --rules") from failure

@@ -1,0 +1,112 @@
+"""The text of one .pie file, and where such files are found."""
+
+from __future__ import annotations
+
+import os
+import re
+from bisect import bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+from pathlib import Path
+
+from rulec.diagnostics import Error, Position
+from rulec.resources import resource
+
+OPTIMIZED = "-optimized"
+
+# Bytes that are not UTF-8 arrive as lone surrogates.
+UNDECODED = re.compile("[\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Source:
+    file: str  # as messages name it
+    text: str  # with "\n" between lines
+    partial_rdfs: bool = False
+    builtin: bool = False
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(newline.end() for newline in re.finditer("\n", self.text))]
+
+    def line_end(self, offset: int) -> int:
+        end = self.text.find("\n", offset)
+        return len(self.text) if end < 0 else end
+
+    def position(self, start: int, end: int) -> Position:
+        """The place of `text[start:end]`, cut at the end of its first line."""
+        line = bisect_right(self._line_starts, start)
+        line_start, line_end = self._line_starts[line - 1], self.line_end(start)
+        shown = readable(self.text[line_start:line_end])
+        return Position(self.file, line, start - line_start + 1, max(1, min(end, line_end) - start), shown)
+
+
+@dataclass(frozen=True)
+class Location:
+    """Where the name of a ruleset leads."""
+
+    path: Path
+    builtin: bool = False
+    optimized: bool = False
+
+
+def readable(text: str) -> str:
+    return UNDECODED.sub("\ufffd", text)
+
+
+def plain_lines(text: str) -> str:
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def builtin_names() -> list[str]:
+    """The names of the rulesets that ship with rulec."""
+    return sorted(path.stem for path in resource("rulesets").glob("*.pie"))
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str | None:
+    by_lower_case = {name.lower(): name for name in known}
+    close = get_close_matches(word.lower(), by_lower_case, n=1)
+    return f"did you mean `{by_lower_case[close[0]]}`?" if close else None
+
+
+def locate(name: str, folder: Path | None, position: Position | None = None) -> Location:
+    """A file of that name in `folder`, else a built-in, else that file with `.pie` added.
+
+    With no folder, the name is from a built-in, and leads only to a built-in or to one of their shared parts.
+    """
+    if folder is not None and _is_file(folder / name):
+        return Location(folder / name)
+    builtins = builtin_names()
+    stem = name.removesuffix(".pie")
+    if (base := stem.removesuffix(OPTIMIZED)) in builtins or (folder is None and _is_shared_part(base)):
+        return Location(resource("rulesets", f"{base}.pie"), builtin=True, optimized=base != stem)
+    if folder is not None and _is_file(folder / f"{name}.pie"):
+        return Location(folder / f"{name}.pie")
+    if folder is not None and name and os.path.isdir(folder / name):  # noqa: PTH112 (Path's raises on a long name)
+        raise Error(f"`{name}` is a folder, not a ruleset", position, "name each .pie file; several combine")
+    neighbours = [] if folder is None else [os.path.relpath(path, folder) for path in _rulesets_beside(folder / name)]
+    suggestion = did_you_mean(stem, [*builtins, *(builtin + OPTIMIZED for builtin in builtins), *neighbours])
+    listing = f"the built-in rulesets are {', '.join(builtins)}"
+    hint = f"{suggestion} ({listing})" if suggestion else listing
+    raise Error(f"there is no file or built-in ruleset named `{name}`", position, hint)
+
+
+def _is_shared_part(stem: str) -> bool:
+    return resource("rulesets", f"{stem}.pie").is_file()
+
+
+def _is_file(path: Path) -> bool:
+    """Pipes and devices count."""
+    try:
+        return path.exists() and not path.is_dir()
+    except (OSError, ValueError):
+        return False
+
+
+def _rulesets_beside(path: Path) -> list[Path]:
+    try:
+        return sorted(path.parent.glob("*.pie"))
+    except (OSError, ValueError):
+        return []
