@@ -36,6 +36,13 @@ class NotBlank:
 
 
 @dataclass(frozen=True)
+class NotLiteral:
+    """`[Constraint x != literal_node]`, rulec's own extension."""
+
+    variable: Variable
+
+
+@dataclass(frozen=True)
 class ValueTest:
     """`[Test x = y]`, rulec's own extension, which looks at the values of literals.
 
@@ -49,7 +56,7 @@ class ValueTest:
     right: Node
 
 
-Condition = Unequal | NotBlank | ValueTest
+Condition = Unequal | NotBlank | NotLiteral | ValueTest
 
 
 @dataclass(frozen=True)
@@ -97,7 +104,7 @@ class Ruleset:
 
 
 def condition_nodes(condition: Condition) -> tuple[Node, ...]:
-    return (condition.variable,) if isinstance(condition, NotBlank) else (condition.left, condition.right)
+    return (condition.variable,) if isinstance(condition, NotBlank | NotLiteral) else (condition.left, condition.right)
 
 
 def condition_variables(condition: Condition) -> set[Variable]:
