@@ -26,7 +26,7 @@ def load(*rules: str | os.PathLike[str], partial_rdfs: bool = False, without: It
     if not rules:
         raise Error("no ruleset was named", hint=f"give a .pie file, or one of {', '.join(builtin_names())}")
     gatherer = Gatherer()
-    indexes = [gatherer.add_named(os.fspath(name), Path(), partial_rdfs) for name in rules]
+    indexes = [gatherer.add_named(os.fspath(name), partial_rdfs) for name in rules]
     name = " + ".join(_title(gatherer.parts[index].source) for index in dict.fromkeys(indexes) if index is not None)
     left_out = (without,) if isinstance(without, str) else tuple(dict.fromkeys(without))
     return gatherer.ruleset(f"{name} without {', '.join(left_out)}" if left_out else name, left_out)

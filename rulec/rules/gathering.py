@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from rulec import files
@@ -24,23 +27,21 @@ class Gatherer:
         self._done: dict[tuple[Path, bool], int | None] = {}
         self._open: dict[Path, str] = {}
 
-    def add_named(
-        self, name: str, folder: Path | None, partial_rdfs: bool, position: Position | None = None
-    ) -> int | None:
+    def add_named(self, name: str, partial_rdfs: bool) -> int | None:
         """The file's index in `parts`, or None if it failed."""
-        try:
-            location = locate(name, folder, position)
-            return self._add_located(location, partial_rdfs or location.optimized, position)
-        except Error as failure:
-            self._errors += failure.diagnostics
-            return None
+        with self._collecting_errors():
+            return self._add_located(locate(name, Path()), partial_rdfs, None)
+        return None
 
-    def add_source(self, source: Source, folder: Path | None) -> int:
+    def add_source(self, source: Source, folder: Path) -> int:
         document = parse_source(source)
-        imports = [
-            self.add_named(name.strip('"'), folder, source.partial_rdfs, source.position(*span_of(name)))
-            for name in document.entries("imports")
-        ]
+        imports = []
+        for name in document.entries("imports"):
+            position = source.position(*span_of(name))
+            with self._collecting_errors():
+                location = locate(name.strip('"'), folder, position)
+                location = replace(location, builtin=location.builtin or source.builtin)
+                imports.append(self._add_located(location, source.partial_rdfs, position))
         self.parts.append(Part(source, tuple(index for index in imports if index is not None)))
         self._documents.append(document)
         return len(self.parts) - 1
@@ -49,6 +50,13 @@ class Gatherer:
         if self._errors:
             raise Error.of(self._errors)
         return combine(Recipe(name, tuple(self.parts), without), self._documents).ruleset
+
+    @contextmanager
+    def _collecting_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except Error as failure:
+            self._errors += failure.diagnostics
 
     def _add_located(self, location: Location, partial_rdfs: bool, position: Position | None) -> int | None:
         path = location.path.resolve()
@@ -59,13 +67,14 @@ class Gatherer:
             raise Error(f"the imports form a cycle: {' -> '.join([*cycle, shown])}", position, hint)
         if len(self._open) > limits.IMPORT_DEPTH:
             raise Error(f"imports are nested too deep: the limit is {limits.IMPORT_DEPTH}", position)
+        partial_rdfs = partial_rdfs or location.optimized
         key = (path, partial_rdfs)
         if key not in self._done:
             self._done[key] = None
             self._open[path] = shown
             try:
                 source = Source(shown, plain_lines(_text_of(location.path)), partial_rdfs, location.builtin)
-                self._done[key] = self.add_source(source, None if location.builtin else location.path.parent)
+                self._done[key] = self.add_source(source, location.path.parent)
             finally:
                 del self._open[path]
         return self._done[key]

@@ -71,30 +71,23 @@ def did_you_mean(word: str, known: Iterable[str]) -> str | None:
     return f"did you mean `{by_lower_case[close[0]]}`?" if close else None
 
 
-def locate(name: str, folder: Path | None, position: Position | None = None) -> Location:
-    """A file of that name in `folder`, else a built-in, else that file with `.pie` added.
-
-    With no folder, the name is from a built-in, and leads only to a built-in or to one of their shared parts.
-    """
-    if folder is not None and _is_file(folder / name):
+def locate(name: str, folder: Path, position: Position | None = None) -> Location:
+    """A file of that name in `folder`, else a built-in, else that file with `.pie` added."""
+    if _is_file(folder / name):
         return Location(folder / name)
     builtins = builtin_names()
     stem = name.removesuffix(".pie")
-    if (base := stem.removesuffix(OPTIMIZED)) in builtins or (folder is None and _is_shared_part(base)):
+    if (base := stem.removesuffix(OPTIMIZED)) in builtins:
         return Location(resource("rulesets", f"{base}.pie"), builtin=True, optimized=base != stem)
-    if folder is not None and _is_file(folder / f"{name}.pie"):
+    if _is_file(folder / f"{name}.pie"):
         return Location(folder / f"{name}.pie")
-    if folder is not None and name and os.path.isdir(folder / name):  # noqa: PTH112 (Path's raises on a long name)
+    if name and os.path.isdir(folder / name):  # noqa: PTH112 (Path's raises on a long name)
         raise Error(f"`{name}` is a folder, not a ruleset", position, "name each .pie file; several combine")
-    neighbours = [] if folder is None else [os.path.relpath(path, folder) for path in _rulesets_beside(folder / name)]
+    neighbours = [os.path.relpath(path, folder) for path in _rulesets_beside(folder / name)]
     suggestion = did_you_mean(stem, [*builtins, *(builtin + OPTIMIZED for builtin in builtins), *neighbours])
     listing = f"the built-in rulesets are {', '.join(builtins)}"
     hint = f"{suggestion} ({listing})" if suggestion else listing
     raise Error(f"there is no file or built-in ruleset named `{name}`", position, hint)
-
-
-def _is_shared_part(stem: str) -> bool:
-    return resource("rulesets", f"{stem}.pie").is_file()
 
 
 def _is_file(path: Path) -> bool:
