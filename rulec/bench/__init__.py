@@ -1,1 +1,1 @@
-"""Benchmarks: generators, metrics, peers and reports."""
+"""Benchmarks: data generators, the driver that measures rulec and its peers, and the report."""

@@ -1,0 +1,48 @@
+"""What to measure on (Workload), and how (Settings)."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rulec.bench.metrics import Weights
+from rulec.diagnostics import Error
+
+
+@dataclass(frozen=True)
+class Workload:
+    label: str
+    sources: tuple[Path, ...]
+    queries: Mapping[str, str]  # SPARQL SELECT, by name
+    reference: str  # rules that are complete for these queries, and that are measured when no others are asked for
+    reference_system: str = "rulec"
+    published: Mapping[str, int] = field(default_factory=dict)  # answer counts that the reference must have
+    tasks: tuple[str, ...] = ()  # of "check", "classify" and "realize"
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Settings:
+    rules: tuple[str, ...] = ()  # each is measured apart; "a+b" combines two
+    peers: tuple[str, ...] = ()
+    repeats: int = 10
+    time_limit: float = 600.0  # seconds, for one system to load and reason
+    query_time_limit: float = 60.0  # seconds, for all the repeats of one query
+    memory_limit: int | None = None  # bytes, for one system's processes; None is most of the machine
+    threads: int | None = None
+    weights: Weights = field(default_factory=Weights)
+
+
+def rule_sources(rules: str) -> list[str]:
+    """The rulesets that one entry of `Settings.rules` combines."""
+    return [rules] if Path(rules).is_file() else [part.strip() for part in rules.split("+")]
+
+
+def parse_size(text: str) -> int:
+    """Bytes, from the forms that DuckDB reads: 8GB, 1.5 GiB."""
+    found = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([kmgt])(i?)b?", text.strip().lower())
+    if not found or not float(found[1]):
+        raise Error(f"{text!r} is not an amount of memory", hint="write it like 8GB or 512MiB")
+    return int(float(found[1]) * (1024 if found[3] else 1000) ** ("kmgt".index(found[2]) + 1))

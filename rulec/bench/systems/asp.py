@@ -1,0 +1,94 @@
+"""A Ruleset as a logic program for clingo, rule for rule.
+
+A triple is `t(S,P,O)`, and one in a context `c(Context,S,P,O)`. IRIs and literals are integers. Blank nodes are
+function terms: `b(N)` when loaded, `f(Rule,Variable,Bindings...)` when a rule made them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from rulec.bench.systems.ntriples import Triple
+from rulec.rules.model import Atom, Condition, Node, NotBlank, Rule, Ruleset, Unequal, ValueTest, Variable
+from rulec.terms import Term
+
+# `value(X,V)`: the literal's value. `kind(X,K)`: the literal's datatype is supported, and K numbers the set of
+# datatypes that hold its value; literals far outnumber those sets. `inside(K,D)`, `outside(K,D)`: D is in it, or not.
+_TESTS = {
+    "=": "value({left},{own}), value({right},{own})",
+    "!=": "value({left},{own}), value({right},{own}r), {own} != {own}r",
+    "in": "kind({left},{own}), inside({own},{right})",
+    "not in": "kind({left},{own}), outside({own},{right})",
+}
+
+
+class Program:
+    def __init__(self, ruleset: Ruleset) -> None:
+        self.symbols: dict[Term, str] = {}
+        self._tests = 0
+        axioms = [f"{self._atom(axiom, {})}." for axiom in ruleset.axioms]
+        inferring = [rule for rule in ruleset.rules if not rule.consistency]
+        clauses = [clause for number, rule in enumerate(inferring) for clause in self._clauses(number, rule)]
+        self.rules = "\n".join([*axioms, *clauses, ""])
+
+    def facts(self, triples: Iterable[Triple]) -> str:
+        symbol = self._symbol
+        return "".join(f"t({symbol(s)},{symbol(p)},{symbol(o)}).\n" for s, p, o in triples)
+
+    def value_facts(self) -> str:
+        """What Tests look up, for all the terms seen so far. Rules make no new literal."""
+        if not self._tests:
+            return ""
+        from rulec.bench.systems.values import literal_values
+
+        datatypes, described = literal_values(list(self.symbols))
+        values: dict[str, int] = {}
+        kinds: dict[frozenset[Term], int] = {}
+        lines = []
+        for term, value, holders in described:
+            lines.append(f"kind({self.symbols[term]},{kinds.setdefault(holders, len(kinds))}).\n")
+            if value is not None:
+                lines.append(f"value({self.symbols[term]},{values.setdefault(value, len(values))}).\n")
+        for holders, kind in kinds.items():
+            lines += [
+                f"{'inside' if each in holders else 'outside'}({kind},{self.symbols[each]}).\n" for each in datatypes
+            ]
+        return "".join(lines)
+
+    def _symbol(self, term: Term) -> str:
+        symbol = self.symbols.get(term)
+        if symbol is None:
+            number = len(self.symbols)
+            symbol = self.symbols[term] = f"b({number})" if term.kind == "blank" else str(number)
+        return symbol
+
+    def _clauses(self, number: int, rule: Rule) -> Iterator[str]:
+        bound = dict.fromkeys(variable for premise in rule.premises for variable in premise.variables)
+        names = {variable: f"V{index}" for index, variable in enumerate(bound)}
+        concluded = dict.fromkeys(variable for atom in rule.conclusions for variable in atom.variables)
+        frontier = [names[variable] for variable in concluded if variable in bound]
+        for index, variable in enumerate(concluded):
+            names.setdefault(variable, f"f({','.join([str(number), str(index), *frontier])})")
+
+        body = [self._atom(premise, names) for premise in rule.premises]
+        body += [self._condition(condition, names) for condition in rule.conditions]
+        for conclusion in rule.conclusions:
+            guards = [self._condition(guard, names) for guard in conclusion.guards]
+            yield f"{self._atom(conclusion, names)} :- {', '.join([*body, *guards]) or '#true'}."
+
+    def _node(self, node: Node, names: Mapping[Variable, str]) -> str:
+        return names[node] if isinstance(node, Variable) else self._symbol(node)
+
+    def _atom(self, atom: Atom, names: Mapping[Variable, str]) -> str:
+        nodes = ",".join(self._node(node, names) for node in atom.nodes)
+        return f"t({nodes})" if atom.context is None else f"c({self._symbol(atom.context)},{nodes})"
+
+    def _condition(self, condition: Condition, names: Mapping[Variable, str]) -> str:
+        match condition:
+            case NotBlank(variable):
+                return f"{names[variable]} < blank"  # in clingo's order, only integers come before a constant
+            case Unequal(left, right):
+                return f"{names[left]} != {self._node(right, names)}"
+            case ValueTest(operator, left, right):
+                self._tests += 1
+                return _TESTS[operator].format(left=names[left], right=self._node(right, names), own=f"T{self._tests}")
