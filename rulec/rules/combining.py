@@ -94,7 +94,7 @@ def _up_to_renaming(rule: Rule) -> object:
         return numbers.setdefault(node, len(numbers)) if isinstance(node, Variable) else node
 
     def condition(condition: Condition) -> object:
-        operator = condition.operator if isinstance(condition, ValueTest) else None
+        operator = condition.operator if isinstance(condition, ValueTest) else type(condition)
         return operator, *map(node, condition_nodes(condition))
 
     def atom(atom: Atom) -> object:

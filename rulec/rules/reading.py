@@ -11,13 +11,27 @@ from lark import Token
 
 from rulec.diagnostics import Diagnostic
 from rulec.rules import limits
-from rulec.rules.model import Atom, Condition, NotBlank, Rule, Unequal, ValueTest, Variable, condition_variables
+from rulec.rules.model import (
+    Atom,
+    Condition,
+    Node,
+    NotBlank,
+    NotLiteral,
+    Rule,
+    Unequal,
+    ValueTest,
+    Variable,
+    condition_variables,
+)
 from rulec.rules.nodes import NodeReader, Report, unbracketed
 from rulec.rules.source import did_you_mean
 from rulec.rules.syntax import FRESH_MARKER, PARTIAL_MARKER, Branch, Document, Span, span_of
 from rulec.rules.variables import warn_of_fresh_variables, warn_of_turtle_words
 
-_BLANK_NODE = Variable("blank_node")
+_KIND_CONDITIONS: dict[Node, type[NotBlank | NotLiteral]] = {
+    Variable("blank_node"): NotBlank,
+    Variable("literal_node"): NotLiteral,
+}
 # A rule's name may have spaces, but three terms at its end are a premise on the wrong line.
 _NAME_WITH_PREMISE = re.compile(r"\s<\S*>|(\s[a-zA-Z]\d?){3}$")
 
@@ -152,9 +166,9 @@ class _StatementReader:
                 message = f"rule `{name}` has {count:,} {what}: the limit is {limit}"
                 self._report.add("error", name_token, message, "split it into rules that meet in a [Context <iri>]")
         for token in _variables([*body, *head]):
-            if token == _BLANK_NODE.name:
-                hint = "it is written only in `[Constraint x != blank_node]`"
-                self._report.add("error", token, "`blank_node` cannot be a variable", hint)
+            if Variable(str(token)) in _KIND_CONDITIONS:
+                hint = f"it is written only in `[Constraint x != {token}]`"
+                self._report.add("error", token, f"`{token}` cannot be a variable", hint)
         return len(self._report.diagnostics) == found
 
     def _is_marked_fresh(self, rule: Span) -> bool:
@@ -184,16 +198,16 @@ class _StatementReader:
     def _condition(self, branch: Branch) -> Condition | None:
         left, right = self._nodes.node(branch.children[0]), self._nodes.node(branch.children[2])
         operator: Any = " ".join(branch.children[1].split())
-        if operator in ("=", "!=") and (not isinstance(left, Variable) or left == _BLANK_NODE):
+        if operator in ("=", "!=") and (not isinstance(left, Variable) or left in _KIND_CONDITIONS):
             left, right = right, left
-        if not isinstance(left, Variable) or left == _BLANK_NODE:
+        if not isinstance(left, Variable) or left in _KIND_CONDITIONS:
             self._report.add("error", branch, "this condition needs a variable on its left", "as in `x != <iri>`")
             return None
         if branch.data == "comparison":
             return ValueTest(operator, left, right)
         if left == right:
             self._report.add("warning", branch, f"`{left} != {right}` never holds", "is one of the two mistyped?")
-        return NotBlank(left) if right == _BLANK_NODE else Unequal(left, right)
+        return _KIND_CONDITIONS[right](left) if right in _KIND_CONDITIONS else Unequal(left, right)
 
     def _is_bound(self, condition: Condition, branch: Branch, bound: set[Variable]) -> bool:
         unbound = sorted(condition_variables(condition) - bound)
@@ -202,7 +216,8 @@ class _StatementReader:
         name = unbound[0].name
         token = next(node for node in branch.children[::2] if isinstance(node, Token) and node == name)
         names = sorted(variable.name for variable in bound)
-        hint = did_you_mean(name, [*names, _BLANK_NODE.name]) or f"the variables here are {', '.join(names) or 'none'}"
+        suggestion = did_you_mean(name, [*names, *map(str, _KIND_CONDITIONS)])
+        hint = suggestion or f"the variables here are {', '.join(names) or 'none'}"
         if isinstance(condition, ValueTest):
             self._report.add("error", token, f"no premise binds `{name}`, so it has no value to test", hint)
         else:

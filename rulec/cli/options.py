@@ -1,0 +1,102 @@
+"""The options that several commands share, and the way they all open a database."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rulec.cli.terminal import progress_bars
+
+if TYPE_CHECKING:
+    from rulec.api import Store
+
+_READING = "Reading sources"
+_RULES = "Choosing rules"
+_RESOURCES = "Resources"
+
+Db = Annotated[Path, typer.Option("--db", metavar="DB", help="The database file.", show_default=False)]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+Threads = Annotated[
+    int | None,
+    typer.Option(min=1, max=4096, metavar="N", help="Cores to use. Default: all.", rich_help_panel=_RESOURCES),
+]
+MemoryLimit = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SIZE", help="Memory to use before spilling to disk, such as 8GB.", rich_help_panel=_RESOURCES
+    ),
+]
+
+RULES_HELP = "A .pie file or the name of a built-in ruleset. Several combine."
+RulesArgument = Annotated[list[str], typer.Argument(metavar="RULES...", help=RULES_HELP, show_default=False)]
+Rules = Annotated[list[str] | None, typer.Option("--rules", metavar="RULES", help=RULES_HELP, rich_help_panel=_RULES)]
+PartialRdfs = Annotated[
+    bool,
+    typer.Option("--partial-rdfs", help="Leave out what lies between partialRDFS markers.", rich_help_panel=_RULES),
+]
+Without = Annotated[
+    list[str] | None,
+    typer.Option("--without", metavar="RULE_ID", help="Leave out a rule. Repeatable.", rich_help_panel=_RULES),
+]
+Disable = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--disable",
+        metavar="OPTIMISATION",
+        help="Switch an optimisation off; the result stays the same. Repeatable.",
+        rich_help_panel=_RULES,
+    ),
+]
+
+SOURCE_HELP = "An RDF file, a folder of them, or - for standard input."
+Sources = Annotated[list[str], typer.Argument(metavar="SOURCE...", help=SOURCE_HELP, show_default=False)]
+Graph = Annotated[
+    str | None,
+    typer.Option("--graph", metavar="IRI", help="The graph for triples that name none.", rich_help_panel=_READING),
+]
+Base = Annotated[
+    str | None,
+    typer.Option("--base", metavar="IRI", help="The base of relative IRIs.", rich_help_panel=_READING),
+]
+SourceFormat = Annotated[
+    str | None,
+    typer.Option(
+        "--format",
+        metavar="FORMAT",
+        help="nt, nq, ttl, trig, n3, rdfxml or jsonld. Default: detected.",
+        rich_help_panel=_READING,
+    ),
+]
+SkipInvalid = Annotated[
+    bool,
+    typer.Option(
+        "--skip-invalid", help="Report bad lines of N-Triples or N-Quads, and go on.", rich_help_panel=_READING
+    ),
+]
+
+
+@contextmanager
+def open_store(
+    db: Path | None,
+    *,
+    read_only: bool = False,
+    create: bool = False,
+    threads: int | None = None,
+    memory_limit: str | None = None,
+) -> Iterator[Store]:
+    """The store, with progress bars on a terminal. A missing file is an error unless `create`; None is in memory."""
+    from rulec.api import connect
+
+    with (
+        progress_bars() as progress,
+        connect(
+            db, read_only=read_only, create=create, threads=threads, memory_limit=memory_limit, progress=progress
+        ) as store,
+    ):
+        yield store
