@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
@@ -22,7 +22,12 @@ FRESH_MARKER = "/*[fresh]*/"
 # Each syntax error costs another parse, so a huge file gets fewer of them reported.
 _REPARSED_CHARACTERS = 2_000_000
 
-Branch = Tree[Any]
+
+class Branch(Protocol):
+    """A lark Tree. The grammar, not the type, says which children are tokens and which are branches."""
+
+    data: str
+    children: list[Any]
 
 
 class Span(NamedTuple):
