@@ -2,41 +2,118 @@
 
 from __future__ import annotations
 
+import copy
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import duckdb
 
 from rulec import layout
 from rulec.diagnostics import Error
+from rulec.store import faults
+
+_PUBLIC_VIEWS = ("triples", "quads")
 
 
 class Database:
+    """`path=None` is in memory. With `create=False` or `read_only=True`, the file must be rulec's already."""
+
     def __init__(
         self,
         path: str | os.PathLike[str] | None = None,
         *,
         read_only: bool = False,
+        create: bool = True,
         threads: int | None = None,
         memory_limit: str | None = None,
     ) -> None:
-        config: dict[str, Any] = {"autoinstall_known_extensions": False}
-        if threads is not None:
-            config["threads"] = threads
-        if memory_limit is not None:
-            config["memory_limit"] = memory_limit
-        self.path = None if path is None else os.fspath(path)
+        faults.check_limits(threads, memory_limit)
+        self.path = None if path is None or path == ":memory:" else os.fspath(path)
         self.read_only = read_only
-        self.connection = duckdb.connect(self.path or ":memory:", read_only=read_only, config=config)
-        if not self.rows("SELECT 1 FROM duckdb_schemas() WHERE schema_name = '_rulec'"):
-            with self.transaction():
-                self.execute(layout.TABLES + layout.VIEWS)
-                self.set_meta("format_version", str(layout.FORMAT_VERSION))
+        self._name = self.path or "the database"
+        # DuckDB would take a relative name such as `md:x` for a remote service.
+        self._file = None if self.path is None else Path(self.path).expanduser().absolute()
+        if self._file is None and read_only:
+            raise Error("a database in memory cannot be read-only", hint="give the path of a database file")
+        create = self._file is None or (create and not read_only)
+        self._made_file = self._file is not None and faults.check_file(self._file, self._name, create=create)
+        self._made_schema = self._has_failed = False
+        with self.plain_errors():
+            # Without the prefix, DuckDB opens a CSV, Parquet or SQLite file as if it were a database.
+            self.connection = duckdb.connect(f"duckdb:{self._file}" if self._file else ":memory:", read_only=read_only)
+        try:
+            self._configure(threads, memory_limit)
+            self._prepare(create)
+        except BaseException:
+            self.close(failed=True)
+            raise
+
+    def _configure(self, threads: int | None, memory_limit: str | None) -> None:
+        # Set after connecting, since DuckDB refuses a second connection in one process whose configuration differs.
+        wanted = {"autoinstall_known_extensions": "false", "threads": threads, "memory_limit": memory_limit}
+        if self._file is None or not os.access(self._file.parent, os.W_OK):
+            # DuckDB makes this folder when it first spills, and removes it on closing.
+            wanted["temp_directory"] = str(Path(tempfile.gettempdir(), f"rulec-spill-{os.urandom(8).hex()}"))
+        if not self.value("SELECT current_setting('lock_configuration')"):
+            self.execute("; ".join(f"SET {key} = {_text(str(value))}" for key, value in wanted.items() if value))
+            self.execute("SET enable_progress_bar = false")
+
+    def _prepare(self, create: bool) -> None:
+        if self.rows(
+            "SELECT 1 FROM duckdb_schemas() WHERE schema_name = '_rulec' AND database_name = current_database()"
+        ):
+            self._check_format()
+            return
+        if not create:
+            raise Error(f"{self._name} is a DuckDB file, but not a rulec database", hint="`rulec load` can make it one")
+        existing = self._tables() if self._file and not self._made_file else set()
+        for taken in (view for view in _PUBLIC_VIEWS if ("main", view) in existing):
+            hint = "rulec needs that name for a view and never replaces yours; use another database file"
+            raise Error(f"{self._name} already has a table or view named {taken}", hint=hint)
+        made_file = self._made_file  # a commit forgets it, but this one stores nothing
+        with self.transaction():
+            self.execute(layout.TABLES + layout.VIEWS)
+            self.set_meta("format_version", str(layout.FORMAT_VERSION))
+        self._made_file, self._made_schema = made_file, self._file is not None
+
+    def _tables(self) -> set[tuple[str, str]]:
+        """The schema and name of each table and view in the file."""
+        query = """SELECT schema_name, lower(table_name) FROM duckdb_tables() WHERE database_name = current_database()
+        UNION ALL SELECT schema_name, lower(view_name) FROM duckdb_views() WHERE database_name = current_database()"""
+        return set(self.rows(query))
+
+    def _check_format(self) -> None:
+        try:
+            version = self.meta("format_version") or ""
+        except Error as failure:
+            if not isinstance(failure.__cause__, duckdb.CatalogException | duckdb.BinderException):
+                raise
+            version = ""
+        if not version.isdecimal() or int(version) < layout.FORMAT_VERSION:
+            raise Error(f"{self._name} is not a rulec database: its schema _rulec has no known format version")
+        if int(version) > layout.FORMAT_VERSION:
+            message = f"{self._name} has format {version}, newer than the {layout.FORMAT_VERSION} that this rulec reads"
+            raise Error(message, hint="upgrade rulec")
+
+    def cursor(self) -> Database:
+        """The same database on a connection of its own, for another thread. It sees only what is committed."""
+        other = copy.copy(self)
+        other._made_file = other._made_schema = False
+        with self.plain_errors():
+            other.connection = self.connection.cursor()
+        return other
+
+    def plain_errors(self) -> AbstractContextManager[None]:
+        """For code that uses `connection` directly: DuckDB's errors leave the block as `Error`."""
+        return faults.translated(self._name)
 
     def rows(self, sql: str, parameters: Sequence[object] | None = None) -> list[tuple[Any, ...]]:
-        return self.connection.execute(sql, parameters).fetchall()
+        with self.plain_errors():
+            return self.connection.execute(sql, parameters).fetchall()
 
     def execute(self, sql: str, parameters: Sequence[object] | None = None) -> None:
         self.rows(sql, parameters)
@@ -46,18 +123,53 @@ class Database:
         [(value,)] = self.rows(sql, parameters)
         return value
 
+    def batches(self, sql: str, size: int) -> Generator[list[tuple[Any, ...]], None, None]:
+        """The rows as DuckDB produces them. Run nothing else on this connection until they end or are closed."""
+        with self.plain_errors():
+            result = self.connection.execute(sql)
+            try:
+                while rows := result.fetchmany(size):
+                    yield rows
+            except GeneratorExit:
+                self.connection.execute("SELECT 1").fetchall()  # abandons the unfinished result
+                raise
+
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Commits on success and rolls back on any exception. DuckDB's errors leave as `Error`."""
-        self.execute("BEGIN")
+        if self.read_only:
+            raise faults.read_only_error(self._name)
         try:
-            yield
-            self.execute("COMMIT")
-        except BaseException as failure:
-            self.connection.rollback()
-            if isinstance(failure, duckdb.Error):
-                raise Error(str(failure)) from failure
+            with self.plain_errors():
+                self.execute("BEGIN")
+                yield
+                self.execute("SELECT 1")  # fails if a swallowed error aborted the transaction; COMMIT would not
+                self.execute("COMMIT")
+        except BaseException:
+            self._has_failed = True
+            with suppress(duckdb.Error):  # a failed COMMIT has rolled back already
+                self.connection.rollback()
             raise
+        self._made_file = self._made_schema = False
+
+    @contextmanager
+    def setting(self, name: str, value: str) -> Iterator[None]:
+        """Changes one of DuckDB's global settings for a while, and restores it even if the transaction has aborted."""
+        before = self.value(f"SELECT current_setting({_text(name)})")
+        with self.plain_errors(), self.connection.cursor() as side:
+            side.execute(f"SET GLOBAL {name} = {_text(value)}")
+            try:
+                yield
+            finally:
+                with suppress(duckdb.FatalException):
+                    side.execute(f"SET GLOBAL {name} = {_text(str(before))}")
+
+    @property
+    def threads(self) -> int:
+        return int(self.value("SELECT current_setting('threads')"))
+
+    def is_at(self, path: str | os.PathLike[str]) -> bool:
+        return self._file is not None and Path(path).exists() and self._file.samefile(path)
 
     def meta(self, key: str) -> str | None:
         found: str | None = dict(self.rows("SELECT key, value FROM _rulec.meta")).get(key)
@@ -68,12 +180,37 @@ class Database:
         if value is not None:
             self.execute(f"INSERT INTO _rulec.meta VALUES ({quoted(key)}, {quoted(value)})")
 
-    def close(self) -> None:
-        self.connection.close()
+    def close(self, *, failed: bool = False) -> None:
+        """After a failure (of a transaction, or as `failed` says), a database that never got a write is taken back."""
+        remove_file = (failed or self._has_failed) and self._take_back()
+        self._made_file = self._made_schema = False
+        with self.plain_errors():
+            self.connection.close()
+        if remove_file:
+            Path(f"{self._file}").unlink(missing_ok=True)
+            Path(f"{self._file}.wal").unlink(missing_ok=True)
+
+    def _take_back(self) -> bool:
+        """Drops what opening added, unless something has been stored since. Returns whether the file can go too."""
+        if not (self._made_schema or self._made_file):
+            return False
+        try:
+            if self._made_schema:
+                if self.rows("FROM _rulec.terms LIMIT 1"):  # through another connection
+                    return False
+                views = "".join(f"DROP VIEW main.{view}; " for view in _PUBLIC_VIEWS)
+                self.execute(f"BEGIN; {views}DROP SCHEMA _rulec CASCADE; COMMIT")
+            return self._made_file and not self._tables()
+        except Error:
+            return False
+
+
+def _text(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
 
 
 def quoted(text: str | None) -> str:
     """Text as an SQL constant."""
     if text is None:
         return "NULL"
-    return "(" + " || chr(0) || ".join("'" + part.replace("'", "''") + "'" for part in text.split("\0")) + ")"
+    return "(" + " || chr(0) || ".join(map(_text, text.split("\0"))) + ")"
