@@ -10,7 +10,16 @@ from typing import TypeAlias, assert_never
 from rulec.bench.web import constructors
 from rulec.bench.web.config import Frequencies, Profile
 from rulec.bench.web.constructors import Operand, Side, Signature
-from rulec.bench.web.vocabulary import DataProperty, Name, ObjectProperty, Vocabulary, individual, random_value
+from rulec.bench.web.vocabulary import (
+    DataProperty,
+    Name,
+    ObjectProperty,
+    Vocabulary,
+    individual,
+    is_textual,
+    overlapping,
+    random_value,
+)
 from rulec.terms import OWL, XSD, Term, iri, literal
 
 Tree: TypeAlias = "Node | Name | Term"
@@ -72,19 +81,22 @@ class AxiomDrawer:
             # The root is kept while operands are tried, so that refusals do not bend the frequencies.
             constructor = self._choose(frequencies)
             candidates = (self._axiom(constructor) for _ in range(_ATTEMPTS))
-            axiom = next((each for each in candidates if each not in axioms and _is_admissible(each)), None)
+            axiom = next((each for each in candidates if each not in axioms and self._is_admissible(each)), None)
             if axiom is None:
                 del frequencies[constructor]
             else:
                 axioms[axiom] = None
         return list(axioms)
 
+    def _is_admissible(self, axiom: Node) -> bool:
+        if self._is_mapping and len({name.ontology for name in names_in(axiom)}) < 2:
+            return False
+        return _respects_ranks(axiom) and not _repeats_an_operand(axiom)
+
     def _axiom(self, constructor: str) -> Node:
         first_side, later_side = constructors.AXIOM_SIDES.get(constructor, (Side.BOTH, Side.BOTH))
         first = _Place(self._source, first_side, self._depth)
         signature = self._signature(constructor, constructors.AXIOMS, first)
-        if self._is_mapping and Operand.DATA_RANGE in signature:  # a data range names nothing of the target
-            signature = self._language.signature(constructor, constructors.AXIOMS, first_side)
         return self._node(constructor, signature, first, _Place(self._target, later_side, self._depth))
 
     def _signature(self, constructor: str, table: Mapping[str, Signature], place: _Place) -> Signature:
@@ -127,6 +139,8 @@ class AxiomDrawer:
                 return self._list(1, 2, lambda: self._key_property(place))
             case Operand.DATA_RANGE:
                 return self._expression(self._profile.datatypes, constructors.DATATYPES, Operand.NAMED_DATATYPE, place)
+            case Operand.OVERLAPPING_DATA_RANGE:
+                return self._operand(Operand.DATA_RANGE, replace(place, datatype=overlapping(place.datatype)))
             case Operand.NAMED_DATATYPE:
                 return iri(place.datatype)
             case Operand.FACET:
@@ -165,7 +179,7 @@ class AxiomDrawer:
         return self._operand(Operand.DATA_PROPERTY if is_data else Operand.NAMED_SIMPLE_PROPERTY, place)
 
     def _facet(self, datatype: str) -> Node:
-        if datatype == XSD + "string":
+        if is_textual(datatype):
             length = literal(str(self._random.randint(6, 9)), XSD + "integer")
             return Node(self._random.choice(("minLength", "maxLength")), (length,))
         return Node(self._random.choice(("minInclusive", "maxInclusive")), (random_value(datatype, self._random),))
@@ -186,9 +200,7 @@ class AxiomDrawer:
         return self._random.choices(list(frequencies), list(frequencies.values()))[0]
 
 
-def _is_admissible(axiom: Node) -> bool:
-    if _repeats_an_operand(axiom):
-        return False
+def _respects_ranks(axiom: Node) -> bool:
     ranks = [name.rank for name in names_in(axiom) if isinstance(name, ObjectProperty)]
     match axiom.constructor:
         case "subPropertyOf":
@@ -204,7 +216,7 @@ def _is_admissible(axiom: Node) -> bool:
 
 
 def _repeats_an_operand(tree: Tree) -> bool:
-    """Whether something is set against itself, which says nothing. Data ranges have too few operands to avoid it."""
-    if not isinstance(tree, Node) or tree.constructor in constructors.DATATYPES:
+    """Whether something is set against itself, which says nothing. OWL's operands are sets."""
+    if not isinstance(tree, Node):
         return False
     return len(set(tree.operands)) < len(tree.operands) or any(map(_repeats_an_operand, tree.operands))

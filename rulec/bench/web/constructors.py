@@ -32,6 +32,7 @@ class Operand(Enum):
     DATA_PROPERTY = auto()
     KEY = auto()
     DATA_RANGE = auto()
+    OVERLAPPING_DATA_RANGE = auto()  # one over another datatype that has the same values in the data
     NAMED_DATATYPE = auto()
     FACET = auto()
     INDIVIDUAL = auto()
@@ -98,8 +99,8 @@ PROPERTIES: Mapping[str, Signature] = {
 
 DATATYPES: Mapping[str, Signature] = {
     NAMED_DATATYPE: (),
-    "dataIntersectionOf": (Operand.DATA_RANGE, Operand.DATA_RANGE),
-    "dataUnionOf": (Operand.DATA_RANGE, Operand.DATA_RANGE),
+    "dataIntersectionOf": (Operand.DATA_RANGE, Operand.OVERLAPPING_DATA_RANGE),
+    "dataUnionOf": (Operand.DATA_RANGE, Operand.OVERLAPPING_DATA_RANGE),
     "dataComplementOf": (Operand.DATA_RANGE,),
     "dataOneOf": (Operand.LITERALS,),
     "xsdDatatype": (Operand.NAMED_DATATYPE, Operand.FACET),

@@ -132,10 +132,10 @@ class _Reader:
         return self._profile(name, _parse(_SHIPPED / f"{name}.toml"))
 
     def _profile(self, key: str, table: Any) -> Profile:
+        faults = len(self._faults)
         table = self._table(
             key, table, ("language", "extends", "learn", "axioms", "classes", "properties", "datatypes")
         )
-        faults = len(self._faults)
         base = self._base(key, table)
         language = base.language
         left, right = self._sides(f"{key}.classes", table.get("classes", {}), base)

@@ -8,7 +8,7 @@ within a class, each often stated by several sources.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
 from itertools import cycle
 from random import Random
 from typing import TypeVar
@@ -27,7 +27,7 @@ _ATTEMPTS = 5
 _Item = TypeVar("_Item")
 
 
-class _Kind(Enum):
+class _Kind(IntEnum):
     TYPE = auto()
     LITERAL = auto()
     LINK = auto()
@@ -96,15 +96,14 @@ class _Quotas:
             _Kind.REMOTE_SAME_AS: same_as.share * (1 - same_as.local),
         }
         self._shares = {kind: share for kind, share in shares.items() if share > 0}
-        self._counts = dict.fromkeys(_Kind, 0)
-        self._total = 0
+        self._owed = dict(self._shares)
 
     def most_owed_first(self) -> list[_Kind]:
-        return sorted(self._shares, key=lambda kind: self._counts[kind] - self._shares[kind] * (self._total + 1))
+        return sorted(self._owed, key=self._owed.__getitem__, reverse=True)
 
     def record(self, kind: _Kind) -> None:
-        self._counts[kind] += 1
-        self._total += 1
+        for each, share in self._shares.items():
+            self._owed[each] += share - (each is kind)
 
 
 class _Source:

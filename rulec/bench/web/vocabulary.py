@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from random import Random
 
 from rulec.bench.web.config import OntologySettings
@@ -15,6 +16,7 @@ DISTINCT_VALUES = 10_000
 
 # Every language of the benchmark has these.
 _DATATYPES = tuple(XSD + name for name in ("string", "integer", "dateTime"))
+_OVERLAPS = {"string": "token", "integer": "decimal", "dateTime": "dateTimeStamp"}
 _FIRST_DAY = date(1990, 1, 1)
 
 
@@ -23,7 +25,7 @@ class Name:
     ontology: int
     local: str
 
-    @property
+    @cached_property
     def term(self) -> Term:
         return iri(namespace(self.ontology) + self.local)
 
@@ -83,11 +85,21 @@ def individual(number: int) -> Term:
     return iri(f"{INDIVIDUALS}i{number}")
 
 
+def overlapping(datatype: str) -> str:
+    """Another datatype of the OWL 2 profiles that holds every value drawn for this one."""
+    both_ways = _OVERLAPS | {second: first for first, second in _OVERLAPS.items()}
+    return XSD + both_ways[datatype.removeprefix(XSD)]
+
+
+def is_textual(datatype: str) -> bool:
+    return datatype in (XSD + "string", XSD + "token")
+
+
 def value(datatype: str, number: int) -> Term:
     """The datatype's `number`th literal."""
-    if datatype == XSD + "dateTime":
+    if datatype.startswith(XSD + "dateTime"):
         return literal(f"{_FIRST_DAY + timedelta(days=number)}T12:00:00Z", datatype)
-    return literal(str(number) if datatype == XSD + "integer" else f"text {number}", datatype)
+    return literal(f"text {number}" if is_textual(datatype) else str(number), datatype)
 
 
 def random_value(datatype: str, random: Random) -> Term:
