@@ -9,43 +9,52 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from rulec.diagnostics import Error
+from rulec.rules import cache
 from rulec.rules.model import Ruleset
 from rulec.rules.record import Recipe
-from rulec.rules.source import OPTIMIZED, Source, builtin_names, plain_lines, readable
+from rulec.rules.source import OPTIMIZED, Location, builtin_names, locate, readable
 
 __all__ = ["builtin_names", "flatten", "load", "parse", "restore"]
 
 
 def load(*rules: str | os.PathLike[str], partial_rdfs: bool = False, without: Iterable[str] = ()) -> Ruleset:
     """Combines .pie files and built-in rulesets, less the rules named in `without`."""
-    from rulec.rules.gathering import Gatherer
-
     if not rules:
         raise Error("no ruleset was named", hint=f"give a .pie file, or one of {', '.join(builtin_names())}")
-    gatherer = Gatherer()
-    indexes = [gatherer.add_named(os.fspath(name), partial_rdfs) for name in rules]
-    name = " + ".join(_title(gatherer.parts[index].source) for index in dict.fromkeys(indexes) if index is not None)
+    locations = _locate_all(map(os.fspath, rules), partial_rdfs)
     left_out = (without,) if isinstance(without, str) else tuple(dict.fromkeys(without))
-    return gatherer.ruleset(f"{name} without {', '.join(left_out)}" if left_out else name, left_out)
+    name = " + ".join(map(_title, locations)) + (f" without {', '.join(left_out)}" if left_out else "")
+    cacheable = not left_out and all(location.builtin for location in locations)
+    if cacheable and (cached := cache.fetch(name)):
+        return cached
+
+    from rulec.rules.gathering import gather_files
+
+    ruleset = gather_files(locations, readable(name), left_out)
+    if cacheable:
+        cache.keep(ruleset)
+    return ruleset
 
 
 def parse(text: str, name: str = "rules.pie") -> Ruleset:
     """The ruleset in `text`, as if that were the content of the file `name`."""
-    from rulec.rules.gathering import Gatherer
+    from rulec.rules.gathering import gather_text
 
-    gatherer = Gatherer()
-    gatherer.add_source(Source(readable(name), plain_lines(text)), Path(name).parent)
-    return gatherer.ruleset(name, ())
+    return gather_text(text, name)
 
 
 def restore(record: str) -> Ruleset:
-    """The ruleset whose `record` this is. No file is read, and its warnings are not given again."""
-    from rulec.rules.combining import combine
+    """The ruleset whose `record` this is. It needs none of its files, and its warnings are not given again."""
+    recipe = Recipe.from_json(record)
+    ruleset = cache.fetch(recipe.name)
+    if ruleset is None or ruleset.record != record:
+        from rulec.rules.combining import combine
 
-    return replace(combine(Recipe.from_json(record)).ruleset, warnings=())
+        ruleset = combine(recipe).ruleset
+    return replace(ruleset, warnings=())
 
 
 def flatten(ruleset: Ruleset) -> str:
@@ -55,8 +64,12 @@ def flatten(ruleset: Ruleset) -> str:
     return flat_text(Recipe.from_json(ruleset.record))
 
 
-def _title(source: Source) -> str:
-    path = PurePath(source.file)
-    if source.builtin:
-        return path.stem + (OPTIMIZED if source.partial_rdfs else "")
-    return path.name + (" (partial RDFS)" if source.partial_rdfs else "")
+def _locate_all(names: Iterable[str], partial_rdfs: bool) -> list[Location]:
+    locations = (locate(name, Path()) for name in names)
+    return list(dict.fromkeys(replace(found, optimized=found.optimized or partial_rdfs) for found in locations))
+
+
+def _title(location: Location) -> str:
+    if location.builtin:
+        return location.path.stem + (OPTIMIZED if location.optimized else "")
+    return location.path.name + (" (partial RDFS)" if location.optimized else "")

@@ -56,10 +56,6 @@ def readable(text: str) -> str:
     return UNDECODED.sub("\ufffd", text)
 
 
-def plain_lines(text: str) -> str:
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
 def builtin_names() -> list[str]:
     """The names of the rulesets that ship with rulec."""
     return sorted(path.stem for path in resource("rulesets").glob("*.pie"))

@@ -83,12 +83,8 @@ def test_names_that_no_file_can_have(name):
 
 def test_errors_come_from_all_files(write):
     with pytest.raises(Error) as caught:
-        rules.load(write("one.pie", "Rules {"), "nowhere", write("two.pie", "Rules"))
-    assert [error.position and error.position.file for error in caught.value.diagnostics] == [
-        "one.pie",
-        None,
-        "two.pie",
-    ]
+        rules.load(write("one.pie", "Rules {"), write("two.pie", "Imports { nowhere }"))
+    assert [error.position.file for error in caught.value.diagnostics] == ["one.pie", "two.pie"]
 
 
 def test_imports_are_relative_and_lend_their_prefixes(write):

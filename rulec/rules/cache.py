@@ -1,0 +1,50 @@
+"""Built-in rulesets, kept parsed in the user's cache folder: building the parser costs more than a small job does.
+
+An entry counts only while the built-ins, the grammar and the code that reads them are byte for byte the same.
+A folder that cannot be read or written just means parsing again.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import pickle
+from contextlib import suppress
+from pathlib import Path
+
+from rulec.diagnostics import Error
+from rulec.resources import resource
+from rulec.rules.model import Ruleset
+
+
+def fetch(name: str) -> Ruleset | None:
+    with suppress(Exception):  # a damaged pickle can raise anything
+        entry = _path(name).read_bytes()
+        if entry.startswith(fingerprint := _fingerprint()):
+            ruleset: Ruleset = pickle.loads(entry[len(fingerprint) :])
+            return ruleset
+    return None
+
+
+def keep(ruleset: Ruleset) -> None:
+    from rulec.files import atomic_output
+
+    with suppress(OSError, RuntimeError, Error):  # RuntimeError: there is no home folder
+        path = _path(ruleset.name)
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with atomic_output(path) as temporary:
+            temporary.write_bytes(_fingerprint() + pickle.dumps(ruleset))
+
+
+def _path(name: str) -> Path:
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "rulec")
+    return folder / f"{hashlib.sha256(name.encode()).hexdigest()[:16]}.ruleset"
+
+
+def _fingerprint() -> bytes:
+    package = Path(__file__).parents[1]
+    code = [*package.glob("rules/*.py"), package / "terms.py", package / "diagnostics.py"]
+    digest = hashlib.sha256()
+    for path in sorted([*code, *resource("rulesets").rglob("*.pie"), resource("grammars", "pie.lark")]):
+        digest.update(path.name.encode() + b"\0" + path.read_bytes())
+    return digest.digest()
