@@ -67,7 +67,7 @@ def test_a_configuration_learns_from_a_path_beside_it_within_a_language(tmp_path
 )
 def test_an_ontology_that_teaches_nothing_is_refused(tmp_path, turtle, message):
     with pytest.raises(Error, match=rf"(?s)profiles\.learned\.learn .*{message}"):
-        read_config(learn_from=written(tmp_path, turtle))
+        read_config("5-500-RL", learn_from=written(tmp_path, turtle))
 
 
 @needs_data

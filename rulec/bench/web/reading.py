@@ -18,8 +18,6 @@ from rulec.bench.web.learning import learn
 from rulec.diagnostics import Diagnostic, Error
 from rulec.files import StrPath, read_text
 
-DEFAULT = "5-500-RL"
-
 _SHIPPED = Path(__file__).parent / "profiles"
 _NOTATION = re.compile(r"([0-9]{1,9})-([0-9]{1,9})-([\w-]+)")
 _SUM_TOLERANCE = 0.011
@@ -36,7 +34,7 @@ def shipped_profiles() -> list[str]:
     return sorted(path.stem for path in _SHIPPED.glob("*.toml"))
 
 
-def read_config(source: StrPath = DEFAULT, *, learn_from: StrPath | None = None) -> Config:
+def read_config(source: StrPath, *, learn_from: StrPath | None = None) -> Config:
     """Reads a TOML file, or the paper's notation such as 15-3000-RL. `learn_from` replaces the web profile."""
     name = os.fspath(source)
     notation = _NOTATION.fullmatch(name)
