@@ -1,6 +1,7 @@
 """rulec: RDF entailment rules compiled to SQL and run in DuckDB."""
 
-from rulec.diagnostics import Error
+from rulec.api import Store, connect
+from rulec.diagnostics import Error, RulecWarning
 
 __version__ = "0.1.0"
-__all__ = ["Error"]
+__all__ = ["Error", "RulecWarning", "Store", "connect"]

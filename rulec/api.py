@@ -1,0 +1,319 @@
+"""The Python API. Each method imports what it needs, since start-up is part of every command's time."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import IO, TYPE_CHECKING, Any
+
+from rulec import layout
+from rulec.diagnostics import Error, warn
+from rulec.progress import Progress, silent
+
+if TYPE_CHECKING:
+    import duckdb
+    import rdflib
+
+    from rulec.engine.maintenance import Maintainer
+    from rulec.engine.meter import RuleCost
+    from rulec.plan.strata import Plan
+    from rulec.query import Result
+    from rulec.store.database import Database
+    from rulec.tasks import Classification, Realization
+    from rulec.violations import Violation
+
+    Source = str | os.PathLike[str] | rdflib.Graph
+
+Rules = str | os.PathLike[str]
+
+DEFAULT_RULES = "owl-horst-optimized"
+
+
+def connect(
+    path: str | os.PathLike[str] | None = None,
+    *,
+    read_only: bool = False,
+    create: bool = True,
+    threads: int | None = None,
+    memory_limit: str | None = None,
+    progress: Progress | None = None,
+) -> Store:
+    """Opens a database file, or one in memory. `progress(task, done, total)` is called during long work."""
+    from rulec.store.database import Database
+
+    database = Database(path, read_only=read_only, create=create, threads=threads, memory_limit=memory_limit)
+    return Store(database, progress or silent)
+
+
+def plan_for(rules: Iterable[Rules], partial_rdfs: bool, without: Iterable[str], disable: Iterable[str]) -> Plan:
+    from rulec.plan.optimisations import enabled
+    from rulec.plan.strata import make_plan
+    from rulec.rules import load
+
+    ruleset = load(*rules, partial_rdfs=partial_rdfs, without=without)
+    for warning in ruleset.warnings:
+        warn(warning)
+    return make_plan(ruleset, enabled(disable))
+
+
+@dataclass(frozen=True)
+class Materialization:
+    """What `Store.materialize` did."""
+
+    ruleset: str
+    seconds: float
+    profile: tuple[RuleCost, ...] = ()
+
+
+class Store:
+    """A rulec database. Get one from `connect`. Each method that writes is one transaction."""
+
+    def __init__(self, database: Database, progress: Progress) -> None:
+        self._database = database
+        self._progress = progress
+        self._said_unmaterialized = False
+
+    def __enter__(self) -> Store:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self._database.close(failed=kind is not None)
+
+    def close(self) -> None:
+        self._database.close()
+
+    def load(
+        self,
+        *sources: Source,
+        graph: str | None = None,
+        base: str | None = None,
+        format: str | None = None,
+        skip_invalid: bool = False,
+    ) -> int:
+        """Adds files, folders or rdflib graphs, and what follows from them if there is a ruleset.
+
+        Returns the number of triples that were not explicit before.
+        """
+        with self._writing():
+            self._stage(sources, graph, base, format, skip_invalid)
+            return self._add()
+
+    def remove(
+        self,
+        *sources: Source,
+        graph: str | None = None,
+        base: str | None = None,
+        format: str | None = None,
+        skip_invalid: bool = False,
+    ) -> int:
+        """Removes the sources' triples, and all that loses its support. A triple without a graph goes from all graphs.
+
+        Returns the number of triples that are no longer explicit.
+        """
+        with self._writing():
+            self._stage(sources, graph, base, format, skip_invalid, intern=False)
+            return self._maintainer.remove(any_graph=True)
+
+    def materialize(
+        self,
+        *rules: Rules,
+        partial_rdfs: bool = False,
+        without: Iterable[str] = (),
+        profile: bool = False,
+        max_inferred: int | None = None,
+        disable: Iterable[str] = (),
+        sources: Iterable[Source] = (),
+        graph: str | None = None,
+        base: str | None = None,
+        format: str | None = None,
+        skip_invalid: bool = False,
+    ) -> Materialization:
+        """Computes the closure and records the ruleset. No rules means the recorded ones, else `owl-horst-optimized`.
+
+        `sources` are loaded first, as by `load`, in the same transaction.
+        """
+        from rulec.tasks import ignored_constructs
+
+        start = time.perf_counter()
+        if max_inferred is not None and max_inferred < 0:
+            raise Error(f"the limit on inferred triples cannot be {max_inferred}")
+        plan = self._plan(rules, partial_rdfs, without, disable)
+        with self._writing():
+            if sources := [sources] if _is_one_source(sources) else list(sources):  # type: ignore[list-item]
+                self._stage(sources, graph, base, format, skip_invalid)
+                self._add(reason=False)
+            costs = self._maintainer.materialize(plan, profile=profile, limit=max_inferred)
+        for warning in ignored_constructs(self._database, plan.ruleset):
+            warn(warning)
+        return Materialization(plan.ruleset.name, time.perf_counter() - start, costs)
+
+    def update(self, update: str | os.PathLike[str], *, check: bool = False, base: str | None = None) -> None:
+        """Applies a SPARQL update. With `check`, one that leaves a Consistency rule violated is rolled back."""
+        from rulec.query.update import apply
+
+        def add() -> None:
+            self._add()
+
+        def remove() -> None:
+            self._maintainer.remove(any_graph=False)
+
+        with self._writing():
+            apply(self._database, update, add=add, remove=remove, base=base)
+            if check and (found := self.check(limit=3)):
+                listed = "\n".join(map(str, found))
+                raise Error(f"the update was rolled back, as it would leave the data inconsistent:\n{listed}")
+
+    def query(
+        self,
+        query: str | os.PathLike[str],
+        *,
+        only: str | None = None,
+        union_default_graph: bool = True,
+        namespace: str | None = None,
+        timeout: float | None = None,
+        base: str | None = None,
+    ) -> Result:
+        """Answers a SPARQL or KIF query, given as text or as a file."""
+        from rulec.query import run
+
+        if only is None:
+            self._warn_if_unmaterialized()
+        return run(
+            self._database,
+            query,
+            only=only,
+            union_default_graph=union_default_graph,
+            namespace=namespace,
+            timeout=timeout,
+            base=base,
+        )
+
+    def check(self, *, limit: int | None = None) -> list[Violation]:
+        """The violations of the ruleset's Consistency rules, at most `limit` for each rule."""
+        from rulec.engine.consistency import violations
+        from rulec.store.dictionary import decode
+        from rulec.store.prefixes import prefixes
+        from rulec.violations import Violation
+
+        with self._reasoning() as maintainer:
+            facts = maintainer.reasoner().facts
+            found = list(violations(facts, limit))
+        if not facts.plan.consistency:
+            warn(f"{facts.plan.ruleset.name} has no Consistency rules, so nothing can violate it", "owl2-rl has them")
+        terms = decode(self._database, (term for _, binding in found for term in binding.values()))
+        known = dict(facts.plan.ruleset.prefixes) | prefixes(self._database)
+        return [Violation(rule, {v: terms[id_] for v, id_ in binding.items()}, known) for rule, binding in found]
+
+    def classify(self) -> list[Classification]:
+        """Each class with its equivalents and direct parents."""
+        from rulec.tasks import classify
+
+        self._warn_if_unmaterialized()
+        return classify(self._database)
+
+    def realize(self) -> list[Realization]:
+        """Each individual with its most specific classes."""
+        from rulec.tasks import realize
+
+        self._warn_if_unmaterialized()
+        return realize(self._database)
+
+    def export(
+        self,
+        target: str | os.PathLike[str] | IO[bytes],
+        *,
+        only: str | None = None,
+        generalized: bool = False,
+        format: str | None = None,
+    ) -> int:
+        """Writes the triples to a file or a binary stream, and returns their number."""
+        from rulec.store.export import export
+
+        return export(
+            self._database, target, only=only, generalized=generalized, format=format, progress=self._progress
+        )
+
+    def stats(self) -> dict[str, Any]:
+        """Counts, the recorded ruleset's name (None before `materialize`) and the file's format version."""
+        from rulec.store.statistics import counts
+
+        recorded = {"ruleset": self._database.meta("ruleset_name"), "format_version": layout.FORMAT_VERSION}
+        return {**counts(self._database), **recorded}
+
+    def sql(self, sql: str) -> duckdb.DuckDBPyRelation:
+        """A DuckDB relation. The views `triples` and `quads` are the ones to rely on."""
+        with self._database.plain_errors():
+            return self._database.connection.sql(sql)
+
+    @cached_property
+    def _maintainer(self) -> Maintainer:
+        from rulec.engine.maintenance import Maintainer
+
+        return Maintainer(self._database, self._progress)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with self._database.transaction():
+                yield
+        except BaseException:
+            if "_maintainer" in vars(self):
+                self._maintainer.forget()
+            raise
+
+    @contextmanager
+    def _reasoning(self) -> Iterator[Maintainer]:
+        try:
+            yield self._maintainer
+        finally:
+            self._maintainer.backend.release()
+
+    def _stage(
+        self,
+        sources: Iterable[Source],
+        graph: str | None,
+        base: str | None,
+        format: str | None,
+        skip_invalid: bool,
+        *,
+        intern: bool = True,
+    ) -> None:
+        from rulec.store.loading import LoadOptions, stage
+
+        flat = [item for source in sources for item in (source if isinstance(source, list | tuple) else [source])]
+        stage(self._database, flat, LoadOptions(graph, base, format, skip_invalid), self._progress, intern=intern)
+
+    def _add(self, *, reason: bool = True) -> int:
+        from rulec.store.clock import add_at_next_step
+
+        if reason and self._database.meta("ruleset") is not None:
+            return self._maintainer.add()
+        return add_at_next_step(self._database)
+
+    def _plan(
+        self, rules: tuple[Rules, ...], partial_rdfs: bool, without: Iterable[str], disable: Iterable[str]
+    ) -> Plan:
+        from rulec.plan.optimisations import enabled
+        from rulec.plan.strata import make_plan
+        from rulec.rules import restore
+
+        record = None if rules else self._database.meta("ruleset")
+        if record is None:
+            return plan_for(rules or [DEFAULT_RULES], partial_rdfs, without, disable)
+        return make_plan(
+            restore(record, **({"partial_rdfs": partial_rdfs, "without": without} if partial_rdfs or without else {})),
+            enabled(disable),
+        )
+
+    def _warn_if_unmaterialized(self) -> None:
+        if not self._said_unmaterialized and self._database.meta("ruleset") is None:
+            warn("this database was never materialized, so it has no inferred triples", "run `rulec materialize` on it")
+        self._said_unmaterialized = True
+
+
+def _is_one_source(sources: object) -> bool:
+    return isinstance(sources, str | os.PathLike) or hasattr(sources, "triples")

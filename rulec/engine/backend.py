@@ -1,0 +1,82 @@
+"""What the engine asks of a SQL engine, and DuckDB's answer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+from rulec.sql import trees as t
+from rulec.sql.trees import Query
+from rulec.store import dictionary
+from rulec.store.database import Database
+from rulec.terms import Term
+
+# The engine orders joins and picks their build sides from its census, which knows more than DuckDB's statistics.
+# The other passes only cost planning time on such plain statements.
+_OWN_DECISIONS = (
+    "join_order",
+    "build_side_probe_side",
+    "in_clause",
+    "common_subplan",
+    "compressed_materialization",
+    "join_elimination",
+    "outer_join_simplification",
+    "partial_aggregate_pushdown",
+)
+
+
+class Backend(Protocol):
+    """Holds the tables of `rulec.layout` and any scratch tables. Queries arrive as trees with their joins in order."""
+
+    def rows(self, query: Query) -> list[tuple[Any, ...]]: ...
+
+    def append(self, table: str, query: Query) -> int:
+        """Adds rows that have the table's columns in order, and returns their number."""
+
+    def create(self, table: str, query: Query) -> int:
+        """Makes or replaces a scratch table, which the query may read, and returns its number of rows."""
+
+    def clear(self, table: str) -> None: ...
+
+    def intern(self, terms: Iterable[Term]) -> dict[Term, int]: ...
+
+
+class DuckBackend:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self._scratch: set[str] = set()
+        self._tuned = False
+
+    def rows(self, query: Query) -> list[tuple[Any, ...]]:
+        return self._run(t.render(query))
+
+    def append(self, table: str, query: Query) -> int:
+        return self.change(f"INSERT INTO {t.render(t.table(table))} {t.render(query)}")
+
+    def create(self, table: str, query: Query) -> int:
+        self._scratch.add(table)
+        return self.change(f"CREATE OR REPLACE TEMP TABLE {table} AS {t.render(query)}")
+
+    def clear(self, table: str) -> None:
+        self.change(f"DELETE FROM {t.render(t.table(table))}")
+
+    def intern(self, terms: Iterable[Term]) -> dict[Term, int]:
+        return dictionary.intern(self.database, terms)
+
+    def change(self, sql: str) -> int:
+        [(count,)] = self._run(sql)
+        return int(count)
+
+    def release(self) -> None:
+        """Drops the scratch tables and gives DuckDB its optimiser back. Safe to call at any time, and again."""
+        while self._scratch:
+            self.database.execute(f"DROP TABLE IF EXISTS temp.{self._scratch.pop()}")
+        if self._tuned:
+            self.database.execute("RESET disabled_optimizers")
+            self._tuned = False
+
+    def _run(self, sql: str) -> list[tuple[Any, ...]]:
+        if not self._tuned:
+            self._tuned = True
+            self.database.execute(f"SET disabled_optimizers = '{','.join(_OWN_DECISIONS)}'")
+        return self.database.rows(sql)

@@ -1,0 +1,99 @@
+"""Keeps the transitive predicates of one context closed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rulec.engine.deriving import concluded, new_variants
+from rulec.engine.equality import representatives
+from rulec.engine.facts import Facts
+from rulec.engine.paths import Paths
+from rulec.plan.binding import bind
+from rulec.plan.census import BEGINNING, MAIN
+from rulec.plan.shapes import Symmetry, Transitivity
+from rulec.sql import trees as t
+
+
+class Mode(NamedTuple):
+    symmetric: bool
+    loops: bool
+
+
+class Closer:
+    def __init__(
+        self, facts: Facts, context: int, transitivities: Sequence[Transitivity], symmetries: Sequence[Symmetry]
+    ) -> None:
+        self.facts = facts
+        self.context = context
+        self.transitivities = transitivities
+        self.symmetries = symmetries
+        self.allowed: dict[Transitivity | Symmetry, set[int]] = {s: set() for s in (*transitivities, *symmetries)}
+        self.modes: dict[int, Mode] = {}
+        self._guards_seen = BEGINNING
+        self._closed_until: dict[int, int] = {}
+
+    @property
+    def component_predicates(self) -> set[int]:
+        return {predicate for predicate, mode in self.modes.items() if mode.symmetric}
+
+    def resume(self) -> None:
+        """Reads the guards afresh, and takes the facts to be closed."""
+        self._guards_seen = BEGINNING
+        self.allowed = {shape: set() for shape in self.allowed}
+        self.read_guards()
+        self._closed_until = dict.fromkeys(self.modes, self.facts.clock)
+
+    def reopen(self, predicates: set[int]) -> None:
+        """Forgets that the predicates are closed, after a deletion."""
+        self._closed_until |= dict.fromkeys(predicates & self.modes.keys(), BEGINNING)
+
+    def open_groups(self) -> list[tuple[Paths, Mode]]:
+        """The predicates that have new facts, in groups that can be closed together."""
+        facts = self.facts
+        groups: dict[tuple[Mode, int], set[int]] = defaultdict(set)
+        for predicate, mode in self.modes.items():
+            seen, latest = self._closed_until[predicate], facts.census.latest(self.context, predicate)
+            if latest > seen or (self.context == MAIN and facts.last_merge > seen and latest > BEGINNING):
+                groups[mode, seen].add(predicate)
+        return [(Paths(facts, self.context, ps, seen, mode.loops), mode) for (mode, seen), ps in groups.items()]
+
+    def close(self, paths: Paths, mode: Mode) -> None:
+        if mode.symmetric:
+            paths.connect_components()
+        else:
+            paths.follow()
+        self._closed_until |= dict.fromkeys(paths.predicates, self.facts.clock)
+
+    def rule_names(self, paths: Paths, mode: Mode) -> str:
+        shapes = [*self.transitivities, *(self.symmetries if mode.symmetric else ())]
+        return " + ".join(dict.fromkeys(s.clause.rule.name for s in shapes if self.allowed[s] & paths.predicates))
+
+    def read_guards(self) -> None:
+        facts, seen = self.facts, self._guards_seen
+        self._guards_seen = facts.clock
+        changed = seen == BEGINNING or facts.last_merge > seen
+        for shape, predicates in self.allowed.items():
+            if variants := new_variants(facts, bind(shape.guard, facts.vocabulary, facts.census), seen):
+                found = t.query("SELECT DISTINCT p FROM $guard AS g", guard=concluded(facts, variants))
+                predicates.update(predicate for (predicate,) in facts.backend.rows(found))
+                changed = True
+        if changed:
+            self._find_modes()
+
+    def _find_modes(self) -> None:
+        if self.context == MAIN:
+            renamed = representatives(self.facts, set().union(*self.allowed.values()))
+            self.allowed = {shape: {renamed.get(p, p) for p in found} for shape, found in self.allowed.items()}
+        symmetric = set().union(*(self.allowed[shape] for shape in self.symmetries))
+        with_loops = set().union(*(self.allowed[shape] for shape in self.transitivities if shape.loops))
+        transitive = set().union(*(self.allowed[shape] for shape in self.transitivities))
+        modes = {predicate: Mode(predicate in symmetric, predicate in with_loops) for predicate in transitive}
+        if self.context == MAIN and self.facts.vocabulary.equality:
+            modes.pop(self.facts.vocabulary.match(self.facts.vocabulary.equality), None)
+        self._closed_until = {
+            predicate: self._closed_until[predicate] if self.modes.get(predicate) == mode else BEGINNING
+            for predicate, mode in modes.items()
+        }
+        self.modes = modes

@@ -1,0 +1,54 @@
+"""Finds the violations of a closure's Consistency rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rulec.engine.facts import Facts
+from rulec.plan.binding import bind
+from rulec.plan.census import BEGINNING
+from rulec.plan.clauses import Clause
+from rulec.plan.consistency import Consistency
+from rulec.plan.variants import delta_patterns, specialise
+from rulec.rules.model import Rule, Variable
+from rulec.sql import trees as t
+from rulec.sql.matching import matches
+from rulec.sql.trees import Query
+
+
+def violations(facts: Facts, limit: int | None = None) -> Iterator[tuple[Rule, dict[Variable, int]]]:
+    """Each violated rule with the ids that its variables have, at most `limit` times for one rule."""
+    for check in facts.plan.consistency:
+        query = _violating(facts, check)
+        if query is not None:
+            for row in sorted(facts.backend.rows(query if limit is None else query.limit(limit, copy=False))):
+                yield check.rule, dict(zip(check.body.reported, row, strict=False))
+
+
+def _violating(facts: Facts, check: Consistency) -> Query | None:
+    names = [f"v{index}" for index in range(len(check.body.reported))]
+    remaining = _matches(facts, check.body, names)
+    if remaining is None:
+        return None
+    for excuse in check.excuses:
+        if (excused := _matches(facts, excuse.having, names)) is not None:
+            for clause in excuse.unless:
+                excused = _without(excused, _matches(facts, clause, names), names)
+            remaining = _without(remaining, excused, names)
+    return t.query("SELECT DISTINCT * FROM $remaining AS v", remaining=remaining)
+
+
+def _matches(facts: Facts, clause: Clause, names: list[str]) -> Query | None:
+    bound = bind(clause, facts.vocabulary, facts.census, exact=True)
+    [patterns] = delta_patterns(bound, facts.census, BEGINNING, facts.clock)
+    variant = specialise(bound, patterns, facts.plan.optimisations)
+    columns = {name: bound.outputs[variable] for name, variable in zip(names, clause.reported, strict=True)}
+    return variant and matches(variant.tree, columns)
+
+
+def _without(rows: Query, others: Query | None, names: list[str]) -> Query:
+    if others is None:
+        return rows
+    on = [t.equal(t.column(name, "a"), t.column(name, "b")) for name in names]
+    unmatched = t.join(t.subquery(others, "b"), on, kind="ANTI")
+    return t.select({name: t.column(name, "a") for name in names}, t.subquery(rows, "a"), [unmatched])

@@ -1,0 +1,122 @@
+"""The stored facts as the engine sees them: tables, a clock, and a census kept up to date."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence, Set
+from enum import IntEnum
+
+from rulec.diagnostics import Error
+from rulec.engine.backend import Backend
+from rulec.engine.survey import survey
+from rulec.plan.binding import Vocabulary
+from rulec.plan.census import BEGINNING, MAIN, Census, Source, Window, sources_of
+from rulec.plan.optimisations import Optimisation
+from rulec.plan.strata import Plan
+from rulec.sql import trees as t
+from rulec.sql.novelty import GENERAL, Known, Layout, Method, key_columns, novel
+from rulec.sql.trees import Query
+from rulec.terms import Term
+
+_WORTH_PACKING = 100_000
+
+
+class Origin(IntEnum):
+    """Why a fact is stored. All that it rests on has an earlier step. The numbers are part of the file format."""
+
+    RULE = 0
+    AXIOM = 1
+    CLOSURE = 2  # a path of facts that are explicit, axioms or from rules
+    REWRITE = 3  # another fact, with representatives in the place of its terms
+
+
+def table_of(context: int) -> str:
+    return "inferred" if context == MAIN else "contexts"
+
+
+class Facts:
+    def __init__(self, backend: Backend, plan: Plan, ids: Mapping[Term, int], clock: int) -> None:
+        self.backend = backend
+        self.plan = plan
+        self.clock = clock  # the last step; each write of facts takes a new one
+        self.vocabulary = Vocabulary(ids, plan.equality.predicate if plan.equality else None)
+        self.census = Census()
+        self.last_merge = BEGINNING
+        self.added = 0
+        self.limit: int | None = None
+
+    @property
+    def everything(self) -> Window:
+        return Window(BEGINNING, self.clock)
+
+    def take_census(self, *, with_inferred: bool) -> None:
+        vocabulary = self.vocabulary
+        for atom in self.plan.premises:
+            if isinstance(atom.p, Term):
+                obj = vocabulary.match(atom.o, atom.context) if isinstance(atom.o, Term) else None
+                self.census.watch(vocabulary.context(atom), vocabulary.match(atom.p, atom.context), obj)
+        survey(self.backend, self.census, MAIN, Source("explicit", self.everything))
+        if with_inferred:
+            contexts = [context for (context,) in self.backend.rows(t.query("SELECT DISTINCT c FROM _rulec.contexts"))]
+            for context in (MAIN, *contexts):
+                survey(self.backend, self.census, context, Source(table_of(context), self.everything))
+
+    def sources(self, context: int, predicates: Set[int] | None, window: Window) -> Sequence[Source]:
+        return sources_of(self.census.batches(context, predicates, window))
+
+    def count(self, context: int, predicates: Set[int] | None, window: Window) -> int:
+        return sum(batch.rows for batch in self.census.batches(context, predicates, window))
+
+    def known(self, context: int, values: Mapping[str, Set[int] | None] | None = None, after: int = BEGINNING) -> Known:
+        """The stored facts that may have the given values."""
+        values = values or {}
+        objects = values.get("o")
+        batches, rows = [], 0
+        for batch in self.census.batches(context, values.get("p"), Window(after, self.clock)):
+            if objects is None or batch.per_object is None:
+                matching = batch.rows
+            else:
+                matching = sum(batch.per_object[obj] for obj in batch.per_object.keys() & objects)
+            if matching:
+                batches.append(batch)
+                rows += matching
+        return Known(context, sources_of(batches), values, rows)
+
+    def add(
+        self,
+        candidates: Query,
+        known: Known,
+        origin: Origin,
+        *,
+        layout: Layout = GENERAL,
+        rows: float = 0,
+        dense: str | None = None,
+        unique: bool = False,
+    ) -> int:
+        """Stores the candidates that are new, in a step of their own, and returns their number.
+
+        `rows` estimates the candidates; `dense` names a column in which neighbouring ids tend to come together.
+        """
+        method: Method = "hash known" if known.rows < rows / 2 else "hash candidates"
+        packing = Optimisation.PACKING in self.plan.optimisations and rows > _WORTH_PACKING and known.rows < 4 * rows
+        if packing and dense in key_columns(layout):
+            method = "pack s" if dense == "s" else "pack o"
+        new = novel(candidates, layout, known, method, unique=unique)
+
+        self.clock += 1
+        context, table = known.context, table_of(known.context)
+        fields = {} if context == MAIN else {"c": t.number(context)}
+        fields |= {place: t.column(place) for place in "spo"}
+        fields |= {"step": t.number(self.clock), "origin": t.number(int(origin))}
+        stamped = t.select(fields, t.subquery(new, "novel"))
+        if self.limit is not None:
+            stamped = stamped.limit(self.limit - self.added + 1, copy=False)
+        count = self.backend.append(table, stamped)
+        self.added += count
+        if self.limit is not None and self.added > self.limit:
+            raise Error(
+                f"the rules infer more than the {self.limit:,} triples allowed",
+                hint="raise --max-inferred, or find the prolific rule with --profile and leave it out with --without",
+            )
+        if count:
+            survey(self.backend, self.census, context, Source(table, Window(self.clock - 1, self.clock)), count)
+        return count

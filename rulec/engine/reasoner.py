@@ -1,0 +1,68 @@
+"""Computes the closure under a Plan on any backend."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import groupby
+
+from sqlglot import exp
+
+from rulec.engine.backend import Backend
+from rulec.engine.equality import read_classes
+from rulec.engine.facts import Facts, Origin
+from rulec.engine.fixpoint import Fixpoint
+from rulec.engine.meter import Meter
+from rulec.plan.clauses import EQUAL_VALUES
+from rulec.plan.strata import Plan
+from rulec.sql import trees as t
+from rulec.sql.values import equal_values, has_string_types
+from rulec.terms import Term
+
+_LITERALS = "SELECT id, lexical, datatype, lang FROM _rulec.terms WHERE id < 0"
+
+
+class Reasoner:
+    def __init__(self, backend: Backend, plan: Plan, clock: int) -> None:
+        """`clock` is at least the step of every stored fact."""
+        self.facts = Facts(backend, plan, backend.intern(plan.constants), clock)
+        by_depth = groupby(plan.strata, key=lambda stratum: stratum.depth)
+        self.stages = [Fixpoint(self.facts, list(strata)) for _, strata in by_depth]
+
+    def start(self, meter: Meter) -> None:
+        """Closes the explicit triples. The tables of inferred facts must be empty."""
+        self.facts.take_census(with_inferred=False)
+        self.add_axioms()
+        self.link_equal_values()
+        self.run(meter)
+
+    def resume(self) -> None:
+        """Picks up a closure that is stored already."""
+        read_classes(self.facts)
+        self.facts.take_census(with_inferred=True)
+        for stage in self.stages:
+            stage.resume()
+
+    def run(self, meter: Meter) -> None:
+        for stage in self.stages:
+            stage.run(meter)
+
+    def add_axioms(self) -> None:
+        facts, vocabulary = self.facts, self.facts.vocabulary
+        by_context: dict[int, list[exp.Tuple]] = defaultdict(list)
+        for axiom in facts.plan.ruleset.axioms:
+            row = [t.number(vocabulary.ids[node]) for node in axiom.nodes if isinstance(node, Term)]
+            by_context[vocabulary.context(axiom)].append(exp.Tuple(expressions=row))
+        for context, rows in by_context.items():
+            alias = exp.TableAlias(this=t.name("axioms"), columns=[t.name(place) for place in "spo"])
+            axioms = t.select({place: t.column(place) for place in "spo"}, exp.Values(expressions=rows, alias=alias))
+            facts.add(axioms, facts.known(context), Origin.AXIOM)
+
+    def link_equal_values(self) -> None:
+        """Fills the built-in context of literals with equal values, for all that the dictionary has."""
+        facts = self.facts
+        context = facts.vocabulary.ids.get(EQUAL_VALUES)
+        if context is None or not facts.backend.rows(t.query(f"{_LITERALS} AND datatype IS NOT NULL LIMIT 1")):
+            return
+        with_strings = bool(facts.backend.rows(has_string_types(t.query(_LITERALS))))
+        pairs = equal_values(t.query(_LITERALS), with_strings=with_strings)
+        facts.add(pairs, facts.known(context), Origin.AXIOM, layout=("s", context, "o"), unique=True)

@@ -1,0 +1,99 @@
+"""Enters newly stored facts in a census."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from sqlglot import exp
+
+from rulec.engine.backend import Backend
+from rulec.plan.census import SMALL, Batch, Census, Source, Triple
+from rulec.sql import trees as t
+from rulec.sql.matching import stored
+
+_LISTED_IN_ALL = 100_000
+_FEW_OBJECTS = 5_000
+
+Key = tuple[int, int | None]  # a predicate, with an object or with any
+
+
+def survey(backend: Backend, census: Census, context: int, source: Source, rows: int | None = None) -> None:
+    """`rows` is the number of facts, where the caller knows it."""
+    if rows is not None and rows <= SMALL:
+        batches = _listings(census, context, source, backend.rows(stored([source], context)))
+    else:
+        batches = _summaries(backend, census, context, source)
+    for (predicate, obj), batch in batches.items():
+        if obj is None:
+            census.add(context, predicate, batch)
+        else:
+            census.pairs[context, predicate, obj].add(batch)
+
+
+def _listings(census: Census, context: int, source: Source, triples: Iterable[Triple]) -> dict[Key, Batch]:
+    groups: dict[Key, list[Triple]] = defaultdict(list)
+    for triple in triples:
+        groups[triple[1], None].append(triple)
+        if (context, triple[1], triple[2]) in census.pairs:
+            groups[triple[1], triple[2]].append(triple)
+    return {key: Batch.listing(source, group) for key, group in groups.items()}
+
+
+def _summaries(backend: Backend, census: Census, context: int, source: Source) -> dict[Key, Batch]:
+    """Counts for every predicate; then the objects of those that rules name, and the facts of the smallest."""
+    totals = t.query(
+        "SELECT p, COUNT(*), APPROX_COUNT_DISTINCT(s), APPROX_COUNT_DISTINCT(o) FROM $facts AS f GROUP BY p",
+        facts=stored([source], context),
+    )
+    batches: dict[Key, Batch] = {
+        (p, None): Batch(source, rows, max(1, subjects), max(1, objects))
+        for p, rows, subjects, objects in backend.rows(totals)
+    }
+    named = [p for p, _ in batches if (context, p) in census.watched]
+    listed = _smallest({(p, None): batches[p, None] for p in named})
+    counted = [p for p in named if (p, None) not in listed]
+    few = {p for p in counted if batches[p, None].objects <= _FEW_OBJECTS}
+    pairs: list[Key] = [(p, o) for c, p, o in census.pairs if c == context and p in counted and p not in few]
+
+    if wanted := [*((p, None) for p in few), *pairs]:
+        per_object: dict[int, dict[int, int]] = defaultdict(dict)
+        counts = t.query(
+            "SELECT p, o, COUNT(*) FROM $facts AS f GROUP BY p, o", facts=_matching(context, source, wanted)
+        )
+        for p, o, rows in backend.rows(counts):
+            per_object[p][o] = rows
+            if (context, p, o) in census.pairs:
+                batches[p, o] = Batch(source, rows, rows, 1, per_object={o: rows})
+        for p in few:
+            batches[p, None].per_object = per_object[p]
+
+    listed |= _smallest({key: batch for key, batch in batches.items() if key[1] is not None})
+    if listed:
+        found = _listings(census, context, source, backend.rows(_matching(context, source, listed)))
+        batches |= {key: batch for key, batch in found.items() if key in listed or (key[0], None) in listed}
+    return batches
+
+
+def _smallest(batches: dict[Key, Batch]) -> set[Key]:
+    chosen, total = set(), 0
+    for key, batch in sorted(batches.items(), key=lambda item: item[1].rows):
+        total += batch.rows
+        if batch.rows > SMALL or total > _LISTED_IN_ALL:
+            break
+        chosen.add(key)
+    return chosen
+
+
+def _matching(context: int, source: Source, keys: Iterable[Key]) -> exp.Query:
+    """Exactly the facts of the keys, none of which may cover another."""
+    objects: dict[int, set[int]] = defaultdict(set)
+    whole = set()
+    for predicate, obj in keys:
+        if obj is None:
+            whole.add(predicate)
+        else:
+            objects[predicate].add(obj)
+    filters = [[t.one_of(t.column("p"), {p}), t.one_of(t.column("o"), values)] for p, values in objects.items()]
+    filters += [[t.one_of(t.column("p"), whole)]] if whole else []
+    return t.union_all([stored([source], context, where=where) for where in filters])

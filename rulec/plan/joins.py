@@ -1,0 +1,149 @@
+"""Join trees for one variant of a clause, ordered by the sizes that the census gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass, field
+from itertools import combinations
+from math import prod
+from typing import Literal, NamedTuple
+
+from rulec.plan.census import SMALL, Source, sources_of
+from rulec.plan.patterns import Domains, Extent, Pattern, Slot
+
+
+class Check(NamedTuple):
+    """A condition over slots."""
+
+    test: Literal["differ", "earlier", "not blank", "not literal", "=", "!=", "in", "not in"]
+    slots: tuple[Slot, ...]
+
+    @property
+    def variables(self) -> set[str]:
+        return {slot for slot in self.slots if isinstance(slot, str)}
+
+    @property
+    def on_values(self) -> bool:
+        return self.test in ("=", "!=", "in", "not in")
+
+
+@dataclass(kw_only=True, eq=False)
+class Tree:
+    rows: float  # estimated, like `distinct`
+    distinct: dict[str, float]  # the number of values of each variable that the tree gives
+    checks: list[Check] = field(default_factory=list)
+    unique: bool = False  # whether to remove duplicate rows here
+
+
+@dataclass(kw_only=True, eq=False)
+class Unit(Tree):
+    """One row of no columns: the body of a rule without premises."""
+
+
+@dataclass(kw_only=True, eq=False)
+class Scan(Tree):
+    pattern: Pattern
+    sources: tuple[Source, ...]
+    restrictions: Mapping[int, Set[int]]  # by place: the only values that can lead to a match
+    representatives: Mapping[str, str]  # variables for the representatives of the pattern's variables
+
+
+@dataclass(kw_only=True, eq=False)
+class Join(Tree):
+    probe: Tree
+    build: Tree
+    spanning: tuple[str, str] | None = None  # only connect these two variables' values; do not pair them all
+
+
+@dataclass(kw_only=True, eq=False)
+class Members(Tree):
+    """Gives variables for the members of the classes that `source` has the representatives of."""
+
+    source: Tree
+    members: Mapping[str, tuple[str, int | None]]  # the representative's variable, and how many of each kind suffice
+
+
+def scan_of(extent: Extent, domains: Domains, representatives: Mapping[str, str]) -> Scan:
+    pattern = extent.pattern
+    distinct = {slot: extent.distinct(place) for place, slot in enumerate(pattern.slots) if isinstance(slot, str)}
+    own = {name: variable for name, variable in representatives.items() if variable in distinct}
+    distinct |= {name: distinct[variable] for name, variable in own.items()}
+    if pattern.step:
+        distinct[pattern.step] = sum(map(len, extent.batches.values()))
+    batches = [batch for group in extent.batches.values() for batch in group]
+    large = sum(batch.rows for batch in batches) > SMALL
+    restrictions = {
+        place: domains[slot]
+        for place, slot in enumerate(pattern.slots)
+        if isinstance(slot, str) and slot in domains and (large or place == 1)
+    }
+    return Scan(
+        rows=extent.rows,
+        distinct=distinct,
+        pattern=pattern,
+        sources=sources_of(batches),
+        restrictions=restrictions,
+        representatives=own,
+    )
+
+
+def join_all(scans: Sequence[Tree], checks: Sequence[Check], outputs: Set[str], *, reorder: bool) -> Tree:
+    """Joins the pair with the smallest result until one tree is left. Checks that it cannot make stay with the caller."""
+    trees = list(scans) or [Unit(rows=1, distinct={})]
+    waiting = list(checks)
+
+    def finish(tree: Tree) -> None:
+        tree.checks = [check for check in waiting if check.variables <= tree.distinct.keys()]
+        waiting[:] = [check for check in waiting if check not in tree.checks]
+        needed = set(outputs).union(*(c.variables for c in waiting), *(t.distinct for t in trees if t is not tree))
+        _project(tree, needed, last=len(trees) == 1)
+
+    for tree in trees:
+        finish(tree)
+    while len(trees) > 1:
+        left, right = min(combinations(trees, 2), key=_price) if reorder else trees[:2]
+        build, probe = sorted((left, right), key=lambda tree: tree.rows)
+        rows = _join_rows(left, right)
+        distinct = {
+            name: min(rows, n, build.distinct.get(name, n)) for name, n in (build.distinct | probe.distinct).items()
+        }
+        joined = Join(rows=rows, distinct=distinct, probe=probe, build=build)
+        trees = [joined, *(tree for tree in trees if tree is not left and tree is not right)]
+        finish(joined)
+    return trees[0]
+
+
+def work(tree: Tree) -> float:
+    """Roughly how many rows it takes to evaluate the tree."""
+    match tree:
+        case Join():
+            return tree.rows + work(tree.probe) + work(tree.build)
+        case Members():
+            return work(tree.source)
+    return tree.rows
+
+
+def _join_rows(left: Tree, right: Tree) -> float:
+    shared = left.distinct.keys() & right.distinct.keys()
+    keys = prod(max(left.distinct[name], right.distinct[name], 1) for name in shared)
+    return max(1, left.rows * right.rows / min(keys, max(left.rows, right.rows, 1)))
+
+
+def _price(pair: tuple[Tree, Tree]) -> tuple[bool, float]:
+    left, right = pair
+    rows = _join_rows(left, right)
+    product = left.distinct.keys().isdisjoint(right.distinct) and min(left.rows, right.rows) > 1
+    return product, rows + min(left.rows, right.rows)
+
+
+def _project(tree: Tree, needed: Set[str], *, last: bool) -> None:
+    """Drops the variables that nothing needs, and the duplicates that this leaves where they would multiply."""
+    kept = {name: count for name, count in tree.distinct.items() if name in needed}
+    dropped = len(kept) < len(tree.distinct)
+    tree.distinct = kept
+    if dropped and not last:
+        combinations_left = prod(kept.values())
+        fans_out = isinstance(tree, Join) and tree.rows > 2 * tree.probe.rows
+        tree.unique = fans_out or not kept or combinations_left * 3 < tree.rows
+        if tree.unique:
+            tree.rows = min(tree.rows, combinations_left)

@@ -1,0 +1,89 @@
+"""Specialises the semi-naive variants of a clause to the facts that there are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass
+
+from rulec.plan.binding import Bound
+from rulec.plan.census import BEGINNING, SMALL, Census, Window
+from rulec.plan.joins import Check, Join, Members, Tree, join_all, scan_of, work
+from rulec.plan.optimisations import Optimisation
+from rulec.plan.patterns import Domains, Pattern, extent_of, narrow
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """One way to find matches of a clause."""
+
+    bound: Bound
+    tree: Tree
+    domains: Domains  # all the values that a variable can have, where they are known
+    work: float
+
+    def values(self, place: int) -> Set[int] | None:
+        """What the conclusion can have in one place, if that is known."""
+        slot = self.bound.head[1][place]
+        return {slot} if isinstance(slot, int) else self.domains.get(slot)
+
+    def spread(self, place: int) -> float:
+        """An estimate of the number of values in that place."""
+        slot = self.bound.head[1][place]
+        return 1 if isinstance(slot, int) else self.tree.distinct.get(slot, self.tree.rows)
+
+
+def delta_patterns(bound: Bound, census: Census, seen: int, now: int) -> Iterator[list[Pattern]]:
+    """Bodies that together find once each match that has a fact newer than `seen`."""
+    old, new, everything = Window(BEGINNING, seen), Window(seen, now), Window(BEGINNING, now)
+    if seen == BEGINNING:
+        yield [Pattern(context, slots, census, everything) for context, slots in bound.premises]
+        return
+    redundant = bound.clause.redundant
+    for lead, (context, (_, p, o)) in enumerate(bound.premises):
+        latest = census.latest(context, p if isinstance(p, int) else None, o if isinstance(o, int) else None)
+        if lead not in redundant and latest > seen:
+            yield [
+                Pattern(
+                    context, slots, census, new if i == lead else old if i < lead and i not in redundant else everything
+                )
+                for i, (context, slots) in enumerate(bound.premises)
+            ]
+
+
+def specialise(
+    bound: Bound, patterns: Sequence[Pattern], optimisations: Set[Optimisation], extra_checks: Sequence[Check] = ()
+) -> Variant | None:
+    """The cheapest known way to match the patterns, or None if they cannot match."""
+    extents = [extent_of(pattern) for pattern in patterns]
+    if not all(extent.rows for extent in extents):
+        return None
+    checks = [*bound.checks, *extra_checks]
+    domains: Domains = {}
+    if Optimisation.SPECIALISATION in optimisations:
+        unequal = [(check.slots[0], check.slots[1]) for check in checks if check.test == "differ"]
+        if not narrow(extents, unequal, domains):
+            return None
+
+    scans = [scan_of(extent, domains, bound.representatives) for extent in extents]
+    late = [check for check in checks if check.on_values or not check.variables.isdisjoint(bound.members)]
+    outputs = set(bound.outputs.values())
+    needed = outputs.union(*(check.variables for check in late))
+    needed |= {representative for representative, _ in bound.members.values()}
+    early = [check for check in checks if check not in late]
+    tree = join_all(scans, early, needed, reorder=Optimisation.JOIN_ORDER in optimisations)
+    if late or bound.members:
+        tree.unique = any(check.on_values for check in late)
+        distinct = {name: tree.distinct[bound.members[name][0] if name in bound.members else name] for name in outputs}
+        tree = Members(rows=tree.rows, distinct=distinct, checks=late, source=tree, members=bound.members)
+    return Variant(bound, tree, domains, work(tree))
+
+
+def span_only(variant: Variant) -> None:
+    """A join that equates each x with each y for one key need only connect them: the merge does the rest."""
+    tree, (s, _, o) = variant.tree, variant.bound.head[1]
+    if not (variant.bound.equates and isinstance(tree, Join) and tree.probe.rows * tree.build.rows > SMALL):
+        return
+    if all(check.test == "differ" and set(check.slots) == {s, o} for check in tree.checks):
+        for left, right in ((s, o), (o, s)):
+            if left not in tree.build.distinct and right not in tree.probe.distinct:
+                tree.spanning = (str(left), str(right))

@@ -1,0 +1,205 @@
+"""Prints a join tree as nested SELECTs, in the order that the tree gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+
+from sqlglot import exp
+
+from rulec.plan.census import BEGINNING, MAIN, Source
+from rulec.plan.joins import Check, Join, Members, Scan, Tree
+from rulec.plan.patterns import Slot
+from rulec.plan.variants import Variant
+from rulec.sql import trees as t
+from rulec.sql.trees import Expression, Query
+from rulec.sql.values import value_test
+from rulec.terms import FIRST_BLANK_ID
+
+# Longer lists cost more to test than the join that follows saves.
+_LISTED_PREDICATES = 100
+_LISTED_OBJECTS = 24
+
+Lookup = Callable[[str], Expression]
+
+
+def column_name(variable: str) -> str:
+    """Variables differ by case and may hold any character; SQL's names do not."""
+    return "v_" + "".join(c if c.isascii() and (c.islower() or c.isdigit()) else f"_{ord(c):x}_" for c in variable)
+
+
+def conclusions(variant: Variant) -> Query:
+    """The columns s, p, o of all that the variant concludes, with duplicates."""
+    return matches(variant.tree, dict(zip("spo", variant.bound.head[1], strict=True)))
+
+
+def matches(tree: Tree, columns: Mapping[str, Slot] | None = None) -> Query:
+    """The tree's rows; by default with one column for each of its variables."""
+    if columns is None:
+        columns = {column_name(variable): variable for variable in tree.distinct}
+    match tree:
+        case Scan():
+            branches = [_scan(tree, source, columns) for source in tree.sources]
+        case Join(spanning=(left, right)):
+            branches = [
+                _join(tree, matches(tree.probe), _least(tree.build, right), columns),
+                _join(tree, _least(tree.probe, left), matches(tree.build), columns),
+            ]
+        case Join():
+            branches = [_join(tree, matches(tree.probe), matches(tree.build), columns)]
+        case Members():
+            branches = [_members(tree, columns)]
+        case _:
+            branches = [_select(tree, columns, t.column, None)]
+    rows = t.union_all(branches)
+    if not tree.unique:
+        return rows
+    if not columns:
+        return t.query("SELECT 1 AS found FROM $rows AS u LIMIT 1", rows=rows)
+    return t.select({name: t.column(name) for name in columns}, t.subquery(rows, "u"), distinct=True)
+
+
+def in_source(source: Source, context: int, alias: str | None = None) -> list[Expression]:
+    """The conditions that pick a context's facts of a window out of a table."""
+    after, until = source.window
+    conditions: list[Expression] = [exp.LTE(this=t.column("step", alias), expression=t.number(until))]
+    if after > BEGINNING:
+        conditions.append(exp.GT(this=t.column("step", alias), expression=t.number(after)))
+    if source.table not in ("explicit", "inferred"):
+        conditions.append(t.equal(t.column("c", alias), t.number(context)))
+    return conditions
+
+
+def stored(
+    sources: Iterable[Source],
+    context: int = MAIN,
+    hints: Mapping[str, Set[int] | None] | None = None,
+    where: Sequence[Expression] = (),
+    columns: Sequence[str] = "spo",
+) -> Query:
+    """The facts of the sources. Hints give the values wanted in each place, but more may come through."""
+
+    def scan(source: Source) -> Query:
+        conditions = [_restriction(t.column(place), values) for place, values in (hints or {}).items() if values]
+        conditions += [*(condition.copy() for condition in where), *in_source(source, context)]
+        return t.select({name: t.column(name) for name in columns}, t.table(source.table), where=conditions)
+
+    return t.union_all([scan(source) for source in sources])
+
+
+def id_test(check: Check, lookup: Lookup) -> Expression:
+    left, *others = (_value(slot, lookup) for slot in check.slots)
+    match check.test:
+        case "not blank":
+            return exp.LT(this=left, expression=t.number(FIRST_BLANK_ID))
+        case "not literal":
+            return exp.GT(this=left, expression=t.number(0))
+        case "earlier":
+            return exp.LT(this=left, expression=others[0])
+    return t.differ(left, others[0])
+
+
+def checked(checks: Iterable[Check], lookup: Lookup) -> tuple[list[exp.Join], list[Expression]]:
+    """The joins with the dictionary that the checks need, and their conditions."""
+    aliases: dict[Slot, str] = {}
+    conditions = []
+    for check in checks:
+        if check.on_values:
+            left, right = (aliases.setdefault(slot, f"d{len(aliases)}") for slot in check.slots)
+            conditions.append(value_test(check.test, left, right))
+        else:
+            conditions.append(id_test(check, lookup))
+    return [_dictionary(slot, alias, lookup) for slot, alias in aliases.items()], conditions
+
+
+def _dictionary(slot: Slot, alias: str, lookup: Lookup) -> exp.Join:
+    entries = t.query("SELECT id, id < 0 AS is_literal, lexical, datatype, lang FROM _rulec.terms")
+    return t.join(t.subquery(entries, alias), [t.equal(t.column("id", alias), _value(slot, lookup))])
+
+
+def _restriction(column: exp.Column, values: Set[int]) -> Expression:
+    return t.covering(column, values, _LISTED_PREDICATES if column.name == "p" else _LISTED_OBJECTS)
+
+
+def _value(slot: Slot, lookup: Lookup) -> Expression:
+    return t.number(slot) if isinstance(slot, int) else lookup(slot)
+
+
+def _select(
+    tree: Tree,
+    columns: Mapping[str, Slot],
+    lookup: Lookup,
+    source: Expression | None,
+    joins: Iterable[exp.Join] = (),
+    where: Iterable[Expression] = (),
+) -> Query:
+    lookups, conditions = checked(tree.checks, lookup)
+    fields = {name: _value(slot, lookup) for name, slot in columns.items()}
+    return t.select(fields, source, [*joins, *lookups], [*where, *conditions])
+
+
+def _scan(scan: Scan, source: Source, columns: Mapping[str, Slot]) -> Query:
+    pattern = scan.pattern
+    alias = "f" if scan.representatives else None
+    place_of: dict[str, str] = {}
+    where = []
+    for place, slot in zip("spo", pattern.slots, strict=True):
+        if isinstance(slot, int):
+            where.append(t.equal(t.column(place, alias), t.number(slot)))
+        elif place_of.setdefault(slot, place) != place:
+            where.append(t.equal(t.column(place, alias), t.column(place_of[slot], alias)))
+    where += [_restriction(t.column("spo"[place], alias), values) for place, values in scan.restrictions.items()]
+    where += in_source(source, pattern.context, alias)
+
+    def lookup(variable: str) -> Expression:
+        if variable == pattern.step:
+            # What was loaded needs no support, whenever it came.
+            return t.number(BEGINNING) if source.table == "explicit" else t.column("step", alias)
+        if variable in scan.representatives:
+            return t.coalesce(t.column("rep", column_name(variable)), lookup(scan.representatives[variable]))
+        return t.column(place_of[variable], alias)
+
+    joins = [
+        t.join(t.table("same", column_name(name)), [t.equal(t.column("id", column_name(name)), lookup(member))], "LEFT")
+        for name, member in scan.representatives.items()
+    ]
+    return _select(scan, columns, lookup, t.table(source.table, alias), joins, where)
+
+
+def _join(tree: Join, probe: Query, build: Query, columns: Mapping[str, Slot]) -> Query:
+    def lookup(variable: str) -> Expression:
+        return t.column(column_name(variable), "a" if variable in tree.probe.distinct else "b")
+
+    shared = [column_name(variable) for variable in tree.probe.distinct if variable in tree.build.distinct]
+    on = [t.equal(t.column(name, "a"), t.column(name, "b")) for name in shared]
+    used = set(columns.values()).union(*(check.variables for check in tree.checks))
+    only_filters = (
+        bool(on) and not tree.build.unique and used.isdisjoint(tree.build.distinct.keys() - tree.probe.distinct.keys())
+    )
+    joined = t.join(t.subquery(build, "b"), on, kind="SEMI" if only_filters else None)
+    return _select(tree, columns, lookup, t.subquery(probe, "a"), [joined])
+
+
+def _least(tree: Tree, variable: str) -> Query:
+    """The tree's rows with only the least value of one variable for each binding of the others."""
+    keys = [column_name(other) for other in tree.distinct if other != variable]
+    fields: dict[str, Expression] = {key: t.column(key) for key in keys}
+    fields[column_name(variable)] = exp.Min(this=t.column(column_name(variable)))
+    grouped = t.select(fields, t.subquery(matches(tree), "u"))
+    return grouped.group_by(*map(t.column, keys), copy=False)
+
+
+def _members(tree: Members, columns: Mapping[str, Slot]) -> Query:
+    def lookup(variable: str) -> Expression:
+        if variable in tree.members:
+            return t.coalesce(t.column("id", column_name(variable)), lookup(tree.members[variable][0]))
+        return t.column(column_name(variable), "a")
+
+    joins = []
+    for variable, (representative, enough) in tree.members.items():
+        alias = column_name(variable)
+        members = (
+            t.table("same") if enough is None else t.query("SELECT id, rep FROM _rulec.same WHERE rank <= $n", n=enough)
+        )
+        source = t.subquery(t.query("SELECT id, rep FROM $members AS m", members=members), alias)
+        joins.append(t.join(source, [t.equal(t.column("rep", alias), lookup(representative))], "LEFT"))
+    return _select(tree, columns, lookup, t.subquery(matches(tree.source), "a"), joins)
