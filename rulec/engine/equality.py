@@ -10,14 +10,14 @@ from collections.abc import Set
 
 from rulec.engine.components import label_components
 from rulec.engine.facts import Facts, Origin
-from rulec.plan.census import BEGINNING, MAIN, SMALL, Window
+from rulec.plan import tuning
+from rulec.plan.census import BEGINNING, MAIN, Window
 from rulec.plan.shapes import Equality
 from rulec.sql import trees as t
 from rulec.sql.matching import stored
 from rulec.sql.trees import Query
 from rulec.terms import FIRST_BLANK_ID
 
-_LISTED_MEMBERS = 100_000
 ALIASES = "SELECT id FROM _rulec.same WHERE id <> rep"
 
 
@@ -46,8 +46,8 @@ def representatives(facts: Facts, ids: Set[int]) -> dict[int, int]:
 def read_classes(facts: Facts) -> None:
     """Brings the vocabulary in line with `same`."""
     vocabulary = facts.vocabulary
-    members = facts.backend.rows(t.query("SELECT id FROM _rulec.same LIMIT $n", n=_LISTED_MEMBERS + 1))
-    vocabulary.merged = {member for (member,) in members} if len(members) <= _LISTED_MEMBERS else None
+    members = facts.backend.rows(t.query("SELECT id FROM _rulec.same LIMIT $n", n=tuning.LISTED_MEMBERS + 1))
+    vocabulary.merged = {member for (member,) in members} if len(members) <= tuning.LISTED_MEMBERS else None
     vocabulary.representatives = representatives(facts, set(vocabulary.ids.values()))
 
 
@@ -105,10 +105,7 @@ class Merger:
     def _may_have_aliases(self, seen: int) -> bool:
         merged = self.facts.vocabulary.merged
         return any(
-            merged is None
-            or batch.triples is None
-            or batch.rows > SMALL
-            or not all(map(merged.isdisjoint, batch.triples))
+            merged is None or batch.triples is None or not all(map(merged.isdisjoint, batch.triples))
             for batch in self.facts.census.batches(MAIN, None, Window(seen, self.facts.clock))
         )
 

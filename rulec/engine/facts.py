@@ -8,6 +8,7 @@ from enum import IntEnum
 from rulec.diagnostics import Error
 from rulec.engine.backend import Backend
 from rulec.engine.survey import survey
+from rulec.plan import tuning
 from rulec.plan.binding import Vocabulary
 from rulec.plan.census import BEGINNING, MAIN, Census, Source, Window, sources_of
 from rulec.plan.optimisations import Optimisation
@@ -16,8 +17,6 @@ from rulec.sql import trees as t
 from rulec.sql.novelty import GENERAL, Known, Layout, Method, key_columns, novel
 from rulec.sql.trees import Query
 from rulec.terms import Term
-
-_WORTH_PACKING = 100_000
 
 
 class Origin(IntEnum):
@@ -97,7 +96,9 @@ class Facts:
         `rows` estimates the candidates; `dense` names a column in which neighbouring ids tend to come together.
         """
         method: Method = "hash known" if known.rows < rows / 2 else "hash candidates"
-        packing = Optimisation.PACKING in self.plan.optimisations and rows > _WORTH_PACKING and known.rows < 4 * rows
+        packing = (
+            Optimisation.PACKING in self.plan.optimisations and rows > tuning.WORTH_PACKING and known.rows < 4 * rows
+        )
         if packing and dense in key_columns(layout):
             method = "pack s" if dense == "s" else "pack o"
         new = novel(candidates, layout, known, method, unique=unique)

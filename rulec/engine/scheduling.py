@@ -6,17 +6,15 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence, Set
 
 from rulec.engine.deriving import layout_of
+from rulec.plan import tuning
 from rulec.plan.clauses import Clause
 from rulec.plan.variants import Variant
 
 Jobs = Mapping[Clause, Sequence[Variant]]
 
-# Below this many rows, starting a statement costs more than running it.
-_CHEAP = 100_000
-
 
 def is_cheap(variants: Sequence[Variant]) -> bool:
-    return sum(variant.work for variant in variants) < _CHEAP
+    return sum(variant.work for variant in variants) < tuning.CHEAP
 
 
 def statements(jobs: Jobs, *, by_layout: bool = False) -> list[list[Clause]]:

@@ -8,19 +8,17 @@ from collections.abc import Iterable
 from sqlglot import exp
 
 from rulec.engine.backend import Backend
-from rulec.plan.census import SMALL, Batch, Census, Source, Triple
+from rulec.plan import tuning
+from rulec.plan.census import Batch, Census, Source, Triple
 from rulec.sql import trees as t
 from rulec.sql.matching import stored
-
-_LISTED_IN_ALL = 100_000
-_FEW_OBJECTS = 5_000
 
 Key = tuple[int, int | None]  # a predicate, with an object or with any
 
 
 def survey(backend: Backend, census: Census, context: int, source: Source, rows: int | None = None) -> None:
     """`rows` is the number of facts, where the caller knows it."""
-    if rows is not None and rows <= SMALL:
+    if rows is not None and rows <= tuning.SMALL:
         batches = _listings(census, context, source, backend.rows(stored([source], context)))
     else:
         batches = _summaries(backend, census, context, source)
@@ -53,7 +51,7 @@ def _summaries(backend: Backend, census: Census, context: int, source: Source) -
     named = [p for p, _ in batches if (context, p) in census.watched]
     listed = _smallest({(p, None): batches[p, None] for p in named})
     counted = [p for p in named if (p, None) not in listed]
-    few = {p for p in counted if batches[p, None].objects <= _FEW_OBJECTS}
+    few = {p for p in counted if batches[p, None].objects <= tuning.FEW_OBJECTS}
     pairs: list[Key] = [(p, o) for c, p, o in census.pairs if c == context and p in counted and p not in few]
 
     if wanted := [*((p, None) for p in few), *pairs]:
@@ -79,7 +77,7 @@ def _smallest(batches: dict[Key, Batch]) -> set[Key]:
     chosen, total = set(), 0
     for key, batch in sorted(batches.items(), key=lambda item: item[1].rows):
         total += batch.rows
-        if batch.rows > SMALL or total > _LISTED_IN_ALL:
+        if batch.rows > tuning.SMALL or total > tuning.LISTED_AT_ONCE:
             break
         chosen.add(key)
     return chosen

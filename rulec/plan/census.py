@@ -11,10 +11,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rulec.plan import tuning
+
 MAIN = 0  # the context id of the ordinary triples; no term has it
 BEGINNING = -1  # the step before any fact
-SMALL = 20_000  # up to this many facts of one pattern are listed one by one
-_LISTED_BATCHES = 8  # how many of its latest batches a pattern that has outgrown SMALL keeps listed
+_LISTED_BATCHES = 8  # how many of its latest batches a pattern that has outgrown tuning.SMALL keeps listed
 
 Triple = tuple[int, int, int]
 
@@ -60,10 +61,10 @@ class Tally:
         self.batches.append(batch)
         self.ends.append(batch.source.window.until)
         self.rows += batch.rows
-        if self.rows > SMALL and len(self.batches) > _LISTED_BATCHES:
+        if self.rows > tuning.SMALL and len(self.batches) > _LISTED_BATCHES:
             old = self.batches[-_LISTED_BATCHES - 1]
             old.triples = None
-            if old.objects > SMALL // 20:
+            if old.objects > tuning.SMALL // 20:
                 old.per_object = None
 
     def within(self, window: Window) -> list[Batch]:

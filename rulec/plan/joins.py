@@ -8,7 +8,8 @@ from itertools import combinations
 from math import prod
 from typing import Literal, NamedTuple
 
-from rulec.plan.census import SMALL, Source, sources_of
+from rulec.plan import tuning
+from rulec.plan.census import Source, sources_of
 from rulec.plan.patterns import Domains, Extent, Pattern, Slot
 
 
@@ -71,7 +72,7 @@ def scan_of(extent: Extent, domains: Domains, representatives: Mapping[str, str]
     if pattern.step:
         distinct[pattern.step] = sum(map(len, extent.batches.values()))
     batches = [batch for group in extent.batches.values() for batch in group]
-    large = sum(batch.rows for batch in batches) > SMALL
+    large = sum(batch.rows for batch in batches) > tuning.SMALL
     restrictions = {
         place: domains[slot]
         for place, slot in enumerate(pattern.slots)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
-from rulec.plan.census import SMALL, Batch, Census, Triple, Window
+from rulec.plan import tuning
+from rulec.plan.census import Batch, Census, Triple, Window
 
 Slot = int | str  # a term's id or a variable's name
 Domains = dict[str, Set[int]]
@@ -61,7 +62,7 @@ def narrow(extents: Sequence[Extent], unequal: Sequence[tuple[Slot, Slot]], doma
     done: list[Extent] = []
     while waiting:
         # Smallest first, and among those the ones that known values already restrict.
-        extent = min(waiting, key=lambda e: (e.rows > SMALL, domains.keys().isdisjoint(e.pattern.slots), e.rows))
+        extent = min(waiting, key=lambda e: (e.rows > tuning.SMALL, domains.keys().isdisjoint(e.pattern.slots), e.rows))
         waiting = [other for other in waiting if other is not extent]
         if not _restrict(extent, unequal, domains):
             return False
@@ -116,14 +117,14 @@ def _count(extent: Extent, allowed: Sequence[Set[int] | None], excluded: Set[Slo
             kept.setdefault(predicate, []).append(batch)
     extent.batches, extent.rows, extent.objects = kept, rows, found
     batches = [batch for group in kept.values() for batch in group]
-    if sum(batch.rows for batch in batches) <= SMALL and all(batch.triples is not None for batch in batches):
+    if sum(batch.rows for batch in batches) <= tuning.SMALL and all(batch.triples is not None for batch in batches):
         extent.triples = [triple for batch in batches for triple in batch.triples or ()]
     elif allowed[0] is not None and rows:
         extent.rows = max(1, rows * min(1, len(allowed[0]) / extent.distinct(0)))
 
 
 def _with(found: set[int] | None, more: Set[int]) -> set[int] | None:
-    if found is None or len(found) + len(more) > SMALL:
+    if found is None or len(found) + len(more) > tuning.SMALL:
         return None
     found.update(more)
     return found

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 
+from rulec.plan import tuning
 from rulec.plan.binding import Bound
-from rulec.plan.census import BEGINNING, SMALL, Census, Window
+from rulec.plan.census import BEGINNING, Census, Window
 from rulec.plan.joins import Check, Join, Members, Tree, join_all, scan_of, work
 from rulec.plan.optimisations import Optimisation
 from rulec.plan.patterns import Domains, Pattern, extent_of, narrow
@@ -81,7 +82,7 @@ def specialise(
 def span_only(variant: Variant) -> None:
     """A join that equates each x with each y for one key need only connect them: the merge does the rest."""
     tree, (s, _, o) = variant.tree, variant.bound.head[1]
-    if not (variant.bound.equates and isinstance(tree, Join) and tree.probe.rows * tree.build.rows > SMALL):
+    if not (variant.bound.equates and isinstance(tree, Join) and tree.probe.rows * tree.build.rows > tuning.SMALL):
         return
     if all(check.test == "differ" and set(check.slots) == {s, o} for check in tree.checks):
         for left, right in ((s, o), (o, s)):

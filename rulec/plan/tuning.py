@@ -1,0 +1,13 @@
+"""Sizes at which the engine changes its methods. They decide speed, never results; tests lower them to show that."""
+
+# Up to this many facts of one pattern are listed in the census one by one, and this many from one step.
+SMALL = 20_000
+LISTED_AT_ONCE = 100_000
+# Up to this many objects of a larger predicate are counted one by one, as the classes of rdf:type are.
+FEW_OBJECTS = 5_000
+# Up to this many members of equality classes are kept in memory.
+LISTED_MEMBERS = 100_000
+# Below this many rows, starting a statement costs more than running it.
+CHEAP = 100_000
+# From this many candidates, bitmaps can repay the cost of unpacking them.
+WORTH_PACKING = 100_000
