@@ -9,13 +9,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
-from rulec.diagnostics import Diagnostic, Error
+from rulec.diagnostics import Diagnostic
 from rulec.store.sources import Document
 from rulec.store.text import CHUNK_BYTES
 
 # Only a literal can hold " _:", and its closing quote would follow on the same line.
 _BLANK_NODE = re.compile(rb'(_:(?:(?<=\n_:)[^ ]+|(?<= _:)[^ "]+(?=[^"\n]*\n)))')
-_RDF_12_TERM = re.compile(rb'\n[^ ]+ [^ ]+ <<\(|"@[\w-]+--(?:ltr|rtl)[^"\n]*\n')
 _SCREENED_BYTES = 1 << 18  # stays in the processor's cache from one check to the next
 RDF_12_MESSAGE = "triple terms and text directions (RDF 1.2, RDF-star) are not supported"
 
@@ -64,12 +63,12 @@ def _is_utf8(piece: bytes) -> bool:
 class LineWriter:
     """Takes a serialiser's N-Quads. With `renumber`, the random labels of anonymous nodes become repeatable."""
 
-    def __init__(self, file: IO[bytes], name: str, *, renumber: bool) -> None:
+    def __init__(self, file: IO[bytes], *, renumber: bool) -> None:
         self._file = file
-        self._name = name
         self._pending = bytearray(b"\n")  # always starts with the line break before the first pending line
         self._labels = _numbering() if renumber else None
         self.has_blank_nodes = False
+        self.has_escapes = False
         self.longest_line = 0
 
     def restart(self) -> None:
@@ -89,9 +88,7 @@ class LineWriter:
         last_break = self._pending.rindex(b"\n")
         chunk = bytes(self._pending[: last_break + 1])
         del self._pending[:last_break]
-        if (b"(" in chunk and b"<<(" in chunk) or (b'"@' in chunk and b"--" in chunk):
-            if _RDF_12_TERM.search(chunk):
-                raise Error(f"{self._name}: {RDF_12_MESSAGE}")
+        self.has_escapes |= b"\\" in chunk
         if b"_:" in chunk:
             self.has_blank_nodes = True
             if self._labels is not None:

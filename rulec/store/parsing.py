@@ -45,7 +45,7 @@ def convert(document: Document, source: Path, target: Path, *, resolve_all: bool
             lines = Lines(document, target, syntax.has_graphs, checked=True)
             try:
                 with target.open("wb") as file:
-                    writer = LineWriter(file, document.name, renumber=not syntax.line_based)
+                    writer = LineWriter(file, renumber=not syntax.line_based)
                     if syntax.line_based:
                         reader = _LineReader(document, syntax, resolve_all, skip_invalid and len(candidates) == 1)
                         lines.warnings = reader.read(content, writer)
@@ -94,13 +94,12 @@ def _parse_xml(document: Document, content: Content, writer: LineWriter, reduced
     try:
         if not outline.needs_rewriting:
             rdfxml.write_with_plain_prolog(content, outline, reduced)
-            try:
-                _transcribe(
-                    pyoxigraph.parse(path=reduced, format=Syntax.RDF_XML.native, base_iri=document.base), writer
-                )
-                return outline.prefixes
-            except SyntaxError:
-                writer.restart()
+            parser = pyoxigraph.parse(path=reduced, format=Syntax.RDF_XML.native, base_iri=document.base)
+            with suppress(SyntaxError):  # it may yet read the rewritten file
+                _transcribe(parser, writer)
+                if not (writer.has_escapes and rdfxml.has_broken_attribute(content, outline)):
+                    return outline.prefixes
+            writer.restart()
         rdfxml.rewrite(document.name, content, reduced)
         _parse_file(document, Syntax.RDF_XML, reduced, content, writer)
         return outline.prefixes
@@ -121,6 +120,7 @@ def _parse_file(document: Document, syntax: Syntax, path: Path, content: Content
 
 def _transcribe(parser: pyoxigraph.QuadParser, writer: LineWriter) -> None:
     pyoxigraph.serialize(parser, cast(IO[bytes], writer), pyoxigraph.RdfFormat.N_QUADS)
+    writer.flush()
 
 
 def _check_json_depth(name: str, content: Content) -> None:

@@ -27,7 +27,9 @@ _XML_LITERAL = re.compile(rb"""parseType\s*=\s*["'](?!Resource["']|Collection["'
 _COMMENT_IN_TEXT = re.compile(rb"(?:-->|\?>)\s*(?:[^<\s]|</)")
 _TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"})
 _VALUE_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#x9;", "\n": "&#xA;", "\r": "&#xD;"})
-_NOT_MARKUP = bytes(set(range(256)) - set(b"<>\"'\n\t"))
+_BROKEN_ATTRIBUTE = re.compile(rb"""=\s*+(?:"[^"<\r\n\t]*+|'[^'<\r\n\t]*+)[\r\n\t]""")
+_SAMPLE_BYTES = 4096
+_SAMPLE_SHARE = 8
 
 
 @dataclass
@@ -117,34 +119,29 @@ def _refuse_undeclared_entities(name: str, content: Content, outline: Outline) -
 
 def _has_hard_markup(content: Content, root: int) -> bool:
     """Whether the file may need rewriting. A false alarm costs only time."""
-    depth = 0
     for piece in text.slices(content, root):
-        if b"!" in piece or b"?" in piece:
-            if b"<![CDATA[" in piece or _COMMENT_IN_TEXT.search(piece):
-                return True
-            depth -= piece.count(b"<!") + piece.count(b"<?")
+        if (b"!" in piece or b"?" in piece) and (b"<![CDATA[" in piece or _COMMENT_IN_TEXT.search(piece)):
+            return True
         if b"parseType" in piece and _XML_LITERAL.search(piece):
             return True
-        # With all else deleted, a quote that is not closed at once opens a value with a line break, or is text.
-        skeleton = piece.translate(None, _NOT_MARKUP).replace(b'""', b"").replace(b"''", b"")
-        if (b'"' in skeleton or b"'" in skeleton) and re.search(rb"""=\s*("[^"<\n\t]*|'[^'<\n\t]*)[\n\t]""", piece):
-            return True
-        opened = skeleton.count(b"<")
-        if depth + opened > MAX_DEPTH or len(content) > text.CHUNK_BYTES:
-            depth += opened - 2 * piece.count(b"</") - piece.count(b"/>")
-        if depth > MAX_DEPTH or (opened > 2 * MAX_DEPTH and _opens_deeply(piece)):
-            return True
-    return False
+    return _seems_too_deep(content, root)
 
 
-def _opens_deeply(piece: bytes) -> bool:
-    depth, step = 0, 4 * MAX_DEPTH
-    for start in range(0, len(piece), step):
-        part = piece[start : start + step]
-        depth += part.count(b"<") - 2 * part.count(b"</") - part.count(b"/>")
+def _seems_too_deep(content: Content, root: int) -> bool:
+    """pyoxigraph's time grows with the square of the depth. Samples find that cheaply; rewriting then measures it."""
+    depth = 0
+    for start in range(root, len(content), _SAMPLE_BYTES * _SAMPLE_SHARE):
+        sample = content[start : start + _SAMPLE_BYTES]
+        not_opening = 2 * sample.count(b"</") + sample.count(b"/>") + sample.count(b"<!") + sample.count(b"<?")
+        depth += _SAMPLE_SHARE * (sample.count(b"<") - not_opening)
         if depth > MAX_DEPTH:
             return True
     return False
+
+
+def has_broken_attribute(content: Content, outline: Outline) -> bool:
+    """Whether an attribute's value seems to hold a line break or a tab, which XML reads as a space."""
+    return _BROKEN_ATTRIBUTE.search(content, outline.root) is not None
 
 
 def write_with_plain_prolog(content: Content, outline: Outline, target: Path) -> None:

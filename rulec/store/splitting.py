@@ -10,10 +10,11 @@ import glob
 from collections.abc import Sequence
 from pathlib import Path
 
+from rulec.diagnostics import Error
 from rulec.store import text
 from rulec.store.database import Database, quoted
 from rulec.store.encoding import Rows, collect_tokens
-from rulec.store.lines import Lines
+from rulec.store.lines import RDF_12_MESSAGE, Lines
 
 _MIN_LINE_LIMIT = 2 << 20
 
@@ -35,23 +36,30 @@ _LITERAL = rf'"(?:[^"\\\x00-\x1F]|{_ESCAPE})*"(?:@{_LANGUAGE}|\^\^{_IRI})?'
 _VALID = f"""regexp_full_match(token, {quoted(f"{_IRI}|{_LOCAL}|{_LITERAL}")})
     AND (starts_with(token, '<') OR role = 'o' OR (role <> 'p' AND starts_with(token, '_')))
     AND NOT ends_with(token, 'angString>')"""
+_RDF_12 = "starts_with(token, '<<') OR (starts_with(token, '\"') AND (token LIKE '%--ltr' OR token LIKE '%--rtl'))"
 
 
 def read(database: Database, batch: Sequence[Lines]) -> list[int]:
     """Collects the tokens. Returns the indexes of the files that have to be parsed before they can be encoded."""
-    unchecked = [index for index, lines in enumerate(batch) if not lines.checked]
     collect_tokens(database, rows(batch))
-    if not unchecked:
-        return []
-    if not database.value(f"CREATE OR REPLACE TEMP TABLE odd AS FROM tokens WHERE NOT ({_VALID})"):
-        found: set[int] = set()
-    elif len(unchecked) == 1:
-        found = set(unchecked)
-    else:
-        odd = " OR ".join(f"{role} IN (SELECT token FROM odd WHERE role = '{role}')" for role in rows(batch).roles)
-        found = {index for (index,) in database.rows(f"SELECT DISTINCT file FROM ({rows(batch).query}) WHERE {odd}")}
-    database.execute("DROP TABLE odd")
-    return [index for index in unchecked if index in found]
+    unchecked = {index for index, lines in enumerate(batch) if not lines.checked}
+    if unchecked and (odd := unchecked & _files_with(database, batch, f"NOT ({_VALID})")):
+        return sorted(odd)
+    if len(unchecked) < len(batch) and (newer := _files_with(database, batch, _RDF_12)):
+        raise Error(f"{batch[min(newer)].document.name}: {RDF_12_MESSAGE}")
+    return []
+
+
+def _files_with(database: Database, batch: Sequence[Lines], condition: str) -> set[int]:
+    """The indexes of the files that hold a token which meets the condition."""
+    if not database.rows(f"FROM tokens WHERE {condition} LIMIT 1"):
+        return set()
+    if len(batch) == 1:
+        return {0}
+    all_rows = rows(batch)
+    test = " OR ".join(f"{role} IN (SELECT token FROM odd WHERE role = '{role}')" for role in all_rows.roles)
+    query = f"WITH odd AS (FROM tokens WHERE {condition}) SELECT DISTINCT file FROM ({all_rows.query}) WHERE {test}"
+    return {index for (index,) in database.rows(query)}
 
 
 def rows(batch: Sequence[Lines]) -> Rows:
