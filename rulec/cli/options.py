@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,47 +11,57 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rulec.cli.terminal import progress_bars
+from rulec.diagnostics import Error
 
 if TYPE_CHECKING:
     from rulec.api import Store
 
-_READING = "Reading sources"
-_RULES = "Choosing rules"
-_RESOURCES = "Resources"
+
+def _writable(output: Path | None) -> Path | None:
+    """Refuses before the work starts what would fail, or do harm, when it ends. `-` is standard output."""
+    if output is None or str(output) == "-":
+        return None
+    if not output.parent.is_dir():
+        raise Error(f"cannot write {output}: its folder does not exist")
+    if output.is_dir():
+        raise Error(f"cannot write {output}: it is a folder")
+    if output.is_file() and os.access(output, os.R_OK):
+        with output.open("rb") as existing:
+            if existing.read(12)[8:] == b"DUCK":
+                raise Error(f"cannot write {output}: it is a database", hint="a database is named with --db")
+    return output
+
 
 Db = Annotated[Path, typer.Option("--db", metavar="DB", help="The database file.", show_default=False)]
-Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.", callback=_writable)
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 Threads = Annotated[
     int | None,
-    typer.Option(min=1, max=4096, metavar="N", help="Cores to use. Default: all.", rich_help_panel=_RESOURCES),
+    typer.Option(min=1, metavar="N", help="Cores to use. Default: all."),
 ]
 MemoryLimit = Annotated[
     str | None,
-    typer.Option(
-        metavar="SIZE", help="Memory to use before spilling to disk, such as 8GB.", rich_help_panel=_RESOURCES
-    ),
+    typer.Option(metavar="SIZE", help="Memory to use before spilling to disk, such as 8GB."),
 ]
 
 RULES_HELP = "A .pie file or the name of a built-in ruleset. Several combine."
 RulesArgument = Annotated[list[str], typer.Argument(metavar="RULES...", help=RULES_HELP, show_default=False)]
-Rules = Annotated[list[str] | None, typer.Option("--rules", metavar="RULES", help=RULES_HELP, rich_help_panel=_RULES)]
+Rules = Annotated[list[str] | None, typer.Option("--rules", metavar="RULES", help=RULES_HELP)]
 PartialRdfs = Annotated[
     bool,
-    typer.Option("--partial-rdfs", help="Leave out what lies between partialRDFS markers.", rich_help_panel=_RULES),
+    typer.Option("--partial-rdfs", help="Leave out what lies between partialRDFS markers."),
 ]
 Without = Annotated[
     list[str] | None,
-    typer.Option("--without", metavar="RULE_ID", help="Leave out a rule. Repeatable.", rich_help_panel=_RULES),
+    typer.Option("--without", metavar="RULE_ID", help="Leave out a rule. Repeatable."),
 ]
 Disable = Annotated[
     list[str] | None,
     typer.Option(
-        "--disable",
-        metavar="OPTIMISATION",
-        help="Switch an optimisation off; the result stays the same. Repeatable.",
-        rich_help_panel=_RULES,
+        "--disable", metavar="OPTIMISATION", help="Switch an optimisation off; the result stays the same. Repeatable."
     ),
 ]
 
@@ -58,26 +69,21 @@ SOURCE_HELP = "An RDF file, a folder of them, or - for standard input."
 Sources = Annotated[list[str], typer.Argument(metavar="SOURCE...", help=SOURCE_HELP, show_default=False)]
 Graph = Annotated[
     str | None,
-    typer.Option("--graph", metavar="IRI", help="The graph for triples that name none.", rich_help_panel=_READING),
+    typer.Option("--graph", metavar="IRI", help="The graph for triples that name none."),
 ]
 Base = Annotated[
     str | None,
-    typer.Option("--base", metavar="IRI", help="The base of relative IRIs.", rich_help_panel=_READING),
+    typer.Option("--base", metavar="IRI", help="The base of relative IRIs."),
 ]
 SourceFormat = Annotated[
     str | None,
     typer.Option(
-        "--format",
-        metavar="FORMAT",
-        help="nt, nq, ttl, trig, n3, rdfxml or jsonld. Default: detected.",
-        rich_help_panel=_READING,
+        "--format", metavar="FORMAT", help="nt, nq, ttl, trig, n3, rdfxml, jsonld or parquet. Default: detected."
     ),
 ]
 SkipInvalid = Annotated[
     bool,
-    typer.Option(
-        "--skip-invalid", help="Report bad lines of N-Triples or N-Quads, and go on.", rich_help_panel=_READING
-    ),
+    typer.Option("--skip-invalid", help="Report bad lines of N-Triples or N-Quads, and go on."),
 ]
 
 

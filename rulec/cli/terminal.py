@@ -18,9 +18,12 @@ class _Bar:
     """One line for the task in hand. It appears with the first report, so a quiet command never imports rich."""
 
     display: rich.progress.Progress | None = None
+    hidden = False
     _task: str | None = None
 
     def __call__(self, task: str, done: int, total: int | None = None) -> None:
+        if self.hidden:
+            return
         display = self.display or self._start()
         if task != self._task:
             self._task = task
@@ -56,12 +59,19 @@ _bar = _Bar()
 
 
 @contextmanager
-def progress_bars(shown: bool = True) -> Iterator[Progress]:
+def progress_bars() -> Iterator[Progress]:
     """A Progress that draws on standard error if that is a terminal, and leaves nothing behind."""
+    _bar.hidden = False
     try:
-        yield _bar if shown and sys.stderr.isatty() else silent
+        yield _bar if sys.stderr.isatty() else silent
     finally:
         _bar.clear()
+
+
+def hide_progress() -> None:
+    """Call before streaming to standard output, which may be the terminal that the bar is on."""
+    _bar.clear()
+    _bar.hidden = True
 
 
 def note(message: object) -> None:
@@ -72,13 +82,13 @@ def note(message: object) -> None:
 
 def emit(text: str, output: Path | None = None) -> None:
     """A result, to standard output or whole to a file."""
-    from rulec.files import open_output
-
     _bar.clear()
-    text = text if text.endswith("\n") else text + "\n"
-    if output is None or str(output) == "-":
+    text = text if not text or text.endswith("\n") else text + "\n"
+    if output is None:
         sys.stdout.write(text)
     else:
+        from rulec.files import open_output
+
         with open_output(output) as stream:
             stream.write(text.encode())
 

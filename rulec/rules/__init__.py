@@ -14,7 +14,7 @@ from pathlib import Path
 from rulec.diagnostics import Error
 from rulec.rules import cache
 from rulec.rules.model import Ruleset
-from rulec.rules.record import Recipe
+from rulec.rules.record import PARTIAL_NOTE, Recipe
 from rulec.rules.source import OPTIMIZED, Location, builtin_names, locate, readable
 
 __all__ = ["builtin_names", "flatten", "load", "parse", "restore"]
@@ -24,9 +24,9 @@ def load(*rules: str | os.PathLike[str], partial_rdfs: bool = False, without: It
     """Combines .pie files and built-in rulesets, less the rules named in `without`."""
     if not rules:
         raise Error("no ruleset was named", hint=f"give a .pie file, or one of {', '.join(builtin_names())}")
-    locations = _locate_all(map(os.fspath, rules), partial_rdfs)
-    left_out = (without,) if isinstance(without, str) else tuple(dict.fromkeys(without))
-    name = " + ".join(map(_title, locations)) + (f" without {', '.join(left_out)}" if left_out else "")
+    locations = _locate_all([os.fspath(name) for name in rules], partial_rdfs)
+    left_out = _distinct(without)
+    name = " + ".join(map(_title, locations))
     cacheable = not left_out and all(location.builtin for location in locations)
     if cacheable and (cached := cache.fetch(name)):
         return cached
@@ -46,11 +46,11 @@ def parse(text: str, name: str = "rules.pie") -> Ruleset:
     return gather_text(text, name)
 
 
-def restore(record: str) -> Ruleset:
-    """The ruleset whose `record` this is. It needs none of its files, and its warnings are not given again."""
-    recipe = Recipe.from_json(record)
+def restore(record: str, *, partial_rdfs: bool = False, without: Iterable[str] = ()) -> Ruleset:
+    """The ruleset whose `record` this is, less what the options leave out. It needs no file and has no warnings."""
+    recipe = Recipe.from_json(record).reduced(partial_rdfs, _distinct(without))
     ruleset = cache.fetch(recipe.name)
-    if ruleset is None or ruleset.record != record:
+    if ruleset is None or ruleset.record != recipe.to_json():
         from rulec.rules.combining import combine
 
         ruleset = combine(recipe).ruleset
@@ -64,6 +64,10 @@ def flatten(ruleset: Ruleset) -> str:
     return flat_text(Recipe.from_json(ruleset.record))
 
 
+def _distinct(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(names))
+
+
 def _locate_all(names: Iterable[str], partial_rdfs: bool) -> list[Location]:
     locations = (locate(name, Path()) for name in names)
     return list(dict.fromkeys(replace(found, optimized=found.optimized or partial_rdfs) for found in locations))
@@ -72,4 +76,4 @@ def _locate_all(names: Iterable[str], partial_rdfs: bool) -> list[Location]:
 def _title(location: Location) -> str:
     if location.builtin:
         return location.path.stem + (OPTIMIZED if location.optimized else "")
-    return location.path.name + (" (partial RDFS)" if location.optimized else "")
+    return location.path.name + (PARTIAL_NOTE if location.optimized else "")

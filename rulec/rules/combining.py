@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
@@ -13,7 +14,7 @@ from rulec.rules.model import Atom, Condition, Node, Rule, Ruleset, ValueTest, V
 from rulec.rules.reading import Reading, read
 from rulec.rules.record import Recipe
 from rulec.rules.source import did_you_mean
-from rulec.rules.syntax import Document, parse_source
+from rulec.rules.syntax import Document, optional_spans, parse_source
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def combine(recipe: Recipe, documents: Sequence[Document] | None = None) -> Comb
 
     rules, names = _distinct_rules(readings, diagnostics)
     for name in recipe.without:
-        if name not in rules:
+        if name not in rules and not any(_is_optional_rule(name, reading.document) for reading in readings):
             hint = did_you_mean(name, rules) or "`rulec rules show` prints the rules with their names"
             diagnostics.append(Diagnostic("error", f"there is no rule `{name}` to leave out", hint=hint))
     _raise_errors(diagnostics)
@@ -46,7 +47,7 @@ def combine(recipe: Recipe, documents: Sequence[Document] | None = None) -> Comb
     for reading in readings:
         prefixes = {**prefixes, **reading.prefixes}
     ruleset = Ruleset(
-        recipe.name,
+        recipe.title,
         tuple(prefixes.items()),
         tuple(dict.fromkeys(axiom for reading in readings for axiom, _ in reading.axioms)),
         kept,
@@ -59,6 +60,13 @@ def combine(recipe: Recipe, documents: Sequence[Document] | None = None) -> Comb
 def _raise_errors(diagnostics: list[Diagnostic]) -> None:
     if errors := [diagnostic for diagnostic in diagnostics if diagnostic.severity == "error"]:
         raise Error.of(list(dict.fromkeys(errors))[: limits.ERRORS])
+
+
+def _is_optional_rule(name: str, document: Document) -> bool:
+    """Whether --partial-rdfs has left that rule out already."""
+    header = re.compile(rf"(?i:Id|Consistency)\s*:\s*{re.escape(name)}[\s:/]")
+    spans = optional_spans(document.partial_markers) if document.source.partial_rdfs else []
+    return any(header.search(document.source.text, *span) for span in spans)
 
 
 def _distinct_rules(readings: list[Reading], warnings: list[Diagnostic]) -> tuple[dict[str, Rule], list[list[str]]]:

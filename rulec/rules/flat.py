@@ -46,7 +46,7 @@ def flat_text(recipe: Recipe) -> str:
     declarations = "\n".join(f"  {name:{width}} : {_namespace(iri)}" for name, iri in prefixes.items())
     sections = {"Prefices": declarations, "Axioms": "\n\n".join(axioms), "Rules": "\n\n".join(rules)}
     blocks = [f"{title}\n{{\n{body}\n}}" for title, body in sections.items() if body or title == "Rules"]
-    return "\n\n".join([f"// {_one_line(recipe.name)}", *blocks]) + "\n"
+    return "\n\n".join([f"// {_one_line(recipe.title)}", *blocks]) + "\n"
 
 
 def _one_line(text: str) -> str:

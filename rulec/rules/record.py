@@ -10,12 +10,14 @@ built-ins of a later release, change. Databases outlive releases: a change here 
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rulec.diagnostics import Error
 from rulec.rules.source import Source, readable
 
 _VERSION = 1
+
+PARTIAL_NOTE = " (partial RDFS)"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,17 @@ class Recipe:
     name: str
     parts: tuple[Part, ...]
     without: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} without {', '.join(self.without)}" if self.without else self.name
+
+    def reduced(self, partial_rdfs: bool, without: tuple[str, ...]) -> Recipe:
+        name, parts = self.name, self.parts
+        if partial_rdfs and not all(part.source.partial_rdfs for part in parts):
+            name += PARTIAL_NOTE
+            parts = tuple(replace(part, source=replace(part.source, partial_rdfs=True)) for part in parts)
+        return Recipe(name, parts, tuple(dict.fromkeys(self.without + without)))
 
     def to_json(self) -> str:
         files = [

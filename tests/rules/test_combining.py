@@ -140,9 +140,16 @@ def test_a_record_needs_no_files(write, tmp_path):
     assert [rule.position for rule in restored.rules] == [rule.position for rule in ruleset.rules]
 
 
+def test_a_record_can_be_reduced_further(write):
+    record = rules.load(write("m.pie", MARKED + f"Rules {{ {copying('d', 's', 't')} }}"), without=["a"]).record
+    reduced = rules.restore(record, partial_rdfs=True, without=["d"])
+    assert (reduced.name, names(reduced)) == ("m.pie (partial RDFS) without a, d", ["b"])
+    assert rules.restore(reduced.record) == reduced
+
+
 def test_a_record_of_version_1_stays_readable():
     file = {"file": "r.pie", "text": pie(A + B), "partial_rdfs": False, "builtin": False, "imports": []}
-    record = {"version": 1, "name": "r.pie without b", "without": ["b"], "files": [file]}
+    record = {"version": 1, "name": "r.pie", "without": ["b"], "files": [file]}
     assert names(rules.restore(json.dumps(record))) == ["a"]
     with pytest.raises(Error, match="newer rulec"):
         rules.restore(json.dumps({**record, "version": 2}))

@@ -1,0 +1,114 @@
+"""The commands that run rules over a database: materialize and check."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from rulec.cli.data import totals, write_triples
+from rulec.cli.options import (
+    SOURCE_HELP,
+    Base,
+    Db,
+    Disable,
+    Graph,
+    Json,
+    MemoryLimit,
+    Output,
+    PartialRdfs,
+    Rules,
+    SkipInvalid,
+    SourceFormat,
+    Threads,
+    Without,
+    open_store,
+)
+from rulec.cli.terminal import columns, counted, emit, note
+
+_INCONSISTENT = 3
+
+
+def materialize(
+    sources: Annotated[
+        list[str] | None, typer.Argument(metavar="[SOURCE...]", help=SOURCE_HELP, show_default=False)
+    ] = None,
+    db: Annotated[
+        Path | None, typer.Option("--db", metavar="DB", help="The database file. Default: work in memory.")
+    ] = None,
+    rules: Rules = None,
+    partial_rdfs: PartialRdfs = False,
+    without: Without = None,
+    profile: Annotated[bool, typer.Option("--profile", help="Print the time and new triples of each rule.")] = False,
+    output: Output = None,
+    max_inferred: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Stop, changing nothing, past this many inferred triples.")
+    ] = None,
+    disable: Disable = None,
+    graph: Graph = None,
+    base: Base = None,
+    syntax: SourceFormat = None,
+    skip_invalid: SkipInvalid = False,
+    threads: Threads = None,
+    memory_limit: MemoryLimit = None,
+) -> None:
+    """Infer all that follows from the data under the rules.
+
+    Any sources are loaded first, in the same transaction. With no --rules, it uses the ruleset that the database
+    has, else owl-horst-optimized. With no --db, the closure goes to -o or to standard output.
+
+    Example: rulec materialize data/ --db kb.duckdb --rules owl2-rl
+    """
+    if not sources and db is None:
+        raise typer.BadParameter("give a SOURCE, a database with --db, or both")
+    prints_triples = db is None and output is None
+    with open_store(db, create=bool(sources), threads=threads, memory_limit=memory_limit) as store:
+        done = store.materialize(
+            *(rules or ()),
+            partial_rdfs=partial_rdfs,
+            without=without or (),
+            profile=profile,
+            max_inferred=max_inferred,
+            disable=disable or (),
+            sources=sources or (),
+            graph=graph,
+            base=base,
+            format=syntax,
+            skip_invalid=skip_invalid,
+        )
+        if not prints_triples:
+            note(f"Materialized {done.ruleset} in {done.seconds:.1f} s: {totals(store)}")
+        if prints_triples or output:
+            write_triples(store, output)
+    if profile:
+        costs = [(cost.seconds, cost.triples, cost.rule) for cost in done.profile]
+        (note if prints_triples else emit)(columns([("seconds", "new triples", "rule"), *costs]))
+
+
+def check(
+    db: Db,
+    style: Annotated[Literal["text", "json"], typer.Option("--format", help="How to print violations.")] = "text",
+    as_json: Json = False,
+    limit: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Report at most this many violations of each rule.")
+    ] = None,
+    output: Output = None,
+    threads: Threads = None,
+    memory_limit: MemoryLimit = None,
+) -> None:
+    """Report violations of the ruleset's Consistency rules; exit with 3 if there are any.
+
+    Example: rulec check --db kb.duckdb --limit 10
+    """
+    with open_store(db, read_only=True, threads=threads, memory_limit=memory_limit) as store:
+        violations = store.check(limit=limit)
+    if as_json or style == "json":
+        emit(json.dumps([violation.to_json() for violation in violations], indent=2, ensure_ascii=False), output)
+    else:
+        emit("\n\n".join(map(str, violations)) or "No violations", output)
+    if violations:
+        by_rule = Counter(violation.rule for violation in violations)
+        bound = "at least " if limit in by_rule.values() else ""
+        note(f"Inconsistent: {bound}{counted(len(violations), 'violation')} of {counted(len(by_rule), 'rule')}")
+        raise typer.Exit(_INCONSISTENT)
