@@ -116,7 +116,7 @@ def _condition(rng, variables):
         return ""
     left = rng.choice(variables)
     right = rng.choice([v for v in variables if v != left] or ["<ex:a>"])
-    if rng.random() < 0.12:
+    if rng.random() < 0.12 and "new" not in variables:
         tests = [f"{left} in <xsd:integer>", f"{left} not in <xsd:integer>", f'{left} = "1.0"^^xsd:decimal']
         if right in variables:
             tests += [f"{left} != {right}", f"{left} = {right}][Constraint {left} != {right}"]
