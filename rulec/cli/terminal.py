@@ -85,7 +85,7 @@ def emit(text: str, output: Path | None = None) -> None:
     _bar.clear()
     text = text if not text or text.endswith("\n") else text + "\n"
     if output is None:
-        sys.stdout.write(text)
+        print(text, end="", flush=True)
     else:
         from rulec.files import open_output
 
