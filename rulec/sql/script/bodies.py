@@ -1,0 +1,208 @@
+"""A clause as a query: its premises joined, its conditions checked, its blank nodes made."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from sqlglot import exp
+
+from rulec.plan.clauses import Clause, variables_of
+from rulec.rules.model import Atom, Condition, Node, ValueTest, Variable, condition_nodes, condition_variables
+from rulec.sql import fresh
+from rulec.sql import trees as t
+from rulec.sql.script.dialect import TEST_MACROS, Dialect
+from rulec.sql.script.printing import call, string
+from rulec.sql.trees import Expression, Query
+from rulec.terms import RDF, iri
+
+TYPE = iri(RDF + "type")
+
+
+class Premise(NamedTuple):
+    atom: Atom
+    alias: str
+    table: exp.Table
+    implied: str = ""  # the columns in which the table has nothing but the atom's constant
+
+
+class Matches:
+    """A query in the making: its tables, and where each variable is found."""
+
+    def __init__(self, dialect: Dialect, source: Expression | None, places: Mapping[Variable, Expression]) -> None:
+        self.dialect = dialect
+        self.source = source
+        self.places = dict(places)
+        self.joins: list[exp.Join] = []
+        self.filters: list[Expression] = []
+
+    def value(self, node: Node | None) -> Expression:
+        return self.places[node].copy() if isinstance(node, Variable) else self.dialect.constant(node)
+
+    def holds(self, condition: Condition) -> Expression:
+        nodes = condition_nodes(condition)
+        return self.dialect.on_terms(condition, self.value(nodes[0]), self.value(nodes[-1]))
+
+    def select(self, fields: Mapping[str, Node | None], *, distinct: bool) -> exp.Select:
+        columns = {name: self.value(node) for name, node in fields.items()}
+        return t.select(columns, self.source, self.joins, self.filters, distinct=distinct)
+
+    def narrowed(self, variables: Iterable[Variable], alias: str = "matches") -> Matches:
+        """The distinct bindings of some variables, as the source of another query."""
+        names = _column_names(variables)
+        inner = self.select({name: variable for variable, name in names.items()}, distinct=True)
+        return Matches(self.dialect, t.subquery(inner, alias), {v: t.column(name, alias) for v, name in names.items()})
+
+    def add_tests(self, conditions: Iterable[Condition]) -> None:
+        """Outer joins keep DuckDB from pairing all the literals before it looks at the matches."""
+        for test in (condition for condition in conditions if isinstance(condition, ValueTest)):
+            entries = []
+            for node in (test.left, test.right):
+                entries.append(alias := f"entry{len(self.joins) + 1}")
+                found = t.equal(t.column("term", alias), self.value(node))
+                self.joins.append(t.join(t.table("rulec_values", alias), [found], side="LEFT"))
+            self.filters.append(call(TEST_MACROS[test.operator], *map(t.column, entries)))
+
+
+def conclusions(dialect: Dialect, clause: Clause, premises: Sequence[Premise], lead: Premise | None) -> Query:
+    """What the clause concludes from the premises' tables. The join starts at `lead`, which has the fewest facts."""
+    tests = [condition for condition in clause.conditions if isinstance(condition, ValueTest)]
+    needed = _ordered(clause, set(clause.outputs).union(*map(condition_variables, tests)))
+    matches = _body(dialect, clause, _components(premises, lead), needed)
+    if tests:
+        matches = matches.narrowed(needed)
+        matches.add_tests(tests)
+    if clause.fresh:
+        matches = _with_fresh_nodes(clause, matches.narrowed(clause.outputs))
+    mode = os.environ.get("DIS", "one")
+    repeats = len(clause.outputs) < len(clause.bound) and (mode == "all" or mode == "one" and len(clause.outputs) < 2)
+    return matches.select(dialect.nodes(clause.head), distinct=repeats and not clause.fresh)
+
+
+def _body(dialect: Dialect, clause: Clause, groups: list[list[Premise]], needed: Sequence[Variable]) -> Matches:
+    conditions = list(dict.fromkeys((*clause.conditions, *clause.shortcuts)))
+    if len(groups) == 1:
+        return _joined(dialect, groups[0], conditions, set(needed))
+
+    # Groups that share no variable make a product, so each is first cut down to what the rest needs of it.
+    scopes = [set(variables_of(tuple(premise.atom for premise in group))) for group in groups]
+    across = [c for c in conditions if not any(condition_variables(c) <= scope for scope in scopes)]
+    kept = set(needed).union(*map(condition_variables, across))
+    product = Matches(dialect, None, {})
+    for number, (group, scope) in enumerate(zip(groups, scopes, strict=True), 1):
+        own = [condition for condition in conditions if _looked_at(condition) <= scope]
+        part = _joined(dialect, group, own, kept).narrowed(_ordered(clause, kept & scope), f"part{number}")
+        assert part.source is not None
+        if product.source is None:
+            product.source = part.source
+        else:
+            product.joins.append(t.join(part.source, []))
+        product.places |= part.places
+    product.filters += [product.holds(condition) for condition in across if not isinstance(condition, ValueTest)]
+    return product
+
+
+def _joined(dialect: Dialect, group: Sequence[Premise], conditions: list[Condition], needed: set[Variable]) -> Matches:
+    """Joins connected premises in the order given, and checks each condition as soon as its variables are bound."""
+    matches = Matches(dialect, group[0].table, {})
+    previous: list[Premise] = []
+    for index, premise in enumerate(group):
+        known = set(matches.places)
+        links, filters = [], []
+        for column, node in dialect.nodes(premise.atom).items():
+            here = t.column(column, premise.alias)
+            if isinstance(node, Variable) and node in known:
+                value = matches.value(node)
+                if os.environ.get("PIN") and len(previous) > 1 and value.table != previous[-1].alias:
+                    value = t.coalesce(value, t.column("s", previous[-1].alias))
+                links.append(t.equal(here, value))
+            elif isinstance(node, Variable) and node not in matches.places:
+                matches.places[node] = here
+            elif column not in premise.implied:
+                filters.append(t.equal(here, matches.value(node)))
+        ready = [condition for condition in conditions if _looked_at(condition) <= matches.places.keys()]
+        conditions = [condition for condition in conditions if condition not in ready]
+        filters += map(matches.holds, ready)
+        if index == 0:
+            matches.filters += filters
+            previous.append(premise)
+            continue
+        later = needed.union(*map(_looked_at, conditions), *(other.atom.variables for other in group[index + 1 :]))
+        one_is_enough = later.isdisjoint(matches.places.keys() - known)
+        matches.joins.append(t.join(premise.table, [*links, *filters], kind="SEMI" if one_is_enough else None))
+        if not one_is_enough:
+            previous.append(premise)
+    return matches
+
+
+def _looked_at(condition: Condition) -> set[Variable]:
+    """The variables that `Matches.holds` needs."""
+    return {condition.left} if isinstance(condition, ValueTest) else condition_variables(condition)
+
+
+def _components(premises: Sequence[Premise], lead: Premise | None) -> list[list[Premise]]:
+    """The groups of premises that variables connect, each in a good order for joining."""
+    groups: list[list[Premise]] = []
+    remaining = list(premises)
+    bound: set[Variable] = set()
+    while remaining:
+        connected = [premise for premise in remaining if not bound.isdisjoint(premise.atom.variables)]
+        if not connected:
+            groups.append([])
+        best = lead if lead and lead in remaining else min(connected or remaining, key=_breadth(bound))
+        remaining.remove(best)
+        groups[-1].append(best)
+        bound.update(best.atom.variables)
+    return groups
+
+
+def _breadth(bound: set[Variable]) -> Callable[[Premise], tuple[bool, ...]]:
+    """Ranks premises by how many facts are likely to match. A script is written without seeing the data."""
+
+    def rank(premise: Premise) -> tuple[bool, ...]:
+        s, p, o = (isinstance(node, Variable) and node not in bound for node in premise.atom.nodes)
+        return s or p or o, s and o, is_broad(premise.atom), s, p
+
+    return rank
+
+
+def is_broad(atom: Atom) -> bool:
+    """Whether the atom is likely to match a large share of all triples."""
+    return atom.context is None and (isinstance(atom.p, Variable) or (atom.p == TYPE and isinstance(atom.o, Variable)))
+
+
+def _with_fresh_nodes(clause: Clause, matches: Matches) -> Matches:
+    frontier = [matches.value(variable) for variable in clause.fresh[0].frontier]
+    names = _column_names((*clause.outputs, *(node.variable for node in clause.fresh)))
+    fields = {names[variable]: matches.value(variable) for variable in clause.outputs}
+    fields |= {names[node.variable]: fresh.label(node.seed, frontier, fresh.depth(frontier)) for node in clause.fresh}
+    labelled = t.select(fields, matches.source)
+    guard = t.fill(
+        """CASE WHEN $depth > $deepest THEN ERROR($message || ': they nest more than ' || $deepest || ' deep')
+        WHEN COUNT_IF($depth >= $nested) OVER () > $most + 10 * (SELECT COUNT(*) FROM rulec_given)
+        THEN ERROR($message || ': one round made too many that nest ' || $nested || ' or more deep') ELSE TRUE END""",
+        depth=fresh.depth(frontier),
+        deepest=fresh.MAX_DEPTH,
+        nested=fresh.NESTED_DEPTH,
+        most=fresh.MAX_NESTED,
+        message=string(fresh.runaway_message(clause.rule.name)),
+    )
+    labelled.set("qualify", exp.Qualify(this=guard))
+    places = {variable: t.column(name, "made") for variable, name in names.items()}
+    made = Matches(matches.dialect, t.subquery(labelled, "made"), places)
+    made.filters += map(made.holds, clause.fresh_conditions)
+    made.add_tests(clause.fresh_conditions)
+    return made
+
+
+def _ordered(clause: Clause, variables: set[Variable]) -> list[Variable]:
+    return [variable for variable in clause.bound if variable in variables]
+
+
+def _column_names(variables: Iterable[Variable]) -> dict[Variable, str]:
+    """The number keeps `x` apart from `X`, and both from SQL's keywords."""
+    return {
+        variable: f"{variable.name if variable.name.isascii() and variable.name.isidentifier() else 'v'}_{number}"
+        for number, variable in enumerate(variables, 1)
+    }

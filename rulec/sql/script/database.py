@@ -1,0 +1,56 @@
+"""The start and the end of a script that closes a rulec database."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rulec import layout
+from rulec.plan.optimisations import Optimisation
+from rulec.plan.strata import Plan
+from rulec.sql import trees as t
+from rulec.sql.script.printing import string, values
+from rulec.sql.script.workspace import Scratch
+
+_CLOCK = "(SELECT CAST(value AS INTEGER) FROM _rulec.meta WHERE key = 'clock')"
+
+
+class DatabaseEnds:
+    purpose = "It closes a database that `rulec load` filled. The view `triples` then has the result."
+    dictionary = "_rulec.terms"
+    triples = "_rulec.explicit"
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    def read(self, scratch: Scratch) -> Iterator[str]:
+        yield f"""SET VARIABLE rulec = (
+  SELECT ERROR('this script is for rulec databases of format {layout.FORMAT_VERSION}, and this one has format '
+    || COALESCE(MAX(value), 'none') || ': compile the rules again with the rulec that made the database')
+  FROM _rulec.meta WHERE key = 'format_version' HAVING MAX(value) IS DISTINCT FROM '{layout.FORMAT_VERSION}'
+);"""
+
+    def write(self) -> Iterator[str]:
+        view = " ".join(layout.facts_view(merged=False).split())
+        yield f"""-- Replace all earlier inferences. Sorted facts compress well and are quick to query.
+DELETE FROM _rulec.inferred;
+DELETE FROM _rulec.contexts;
+DELETE FROM _rulec.same;
+{view};
+SET VARIABLE rulec = 1 + COALESCE({_CLOCK}, 0);
+INSERT INTO _rulec.inferred
+SELECT s, p, o, GETVARIABLE('rulec') AS step, 0 AS origin FROM rulec_result WHERE c = 0 ORDER BY p, o, s;
+INSERT INTO _rulec.contexts
+SELECT c, s, p, o, GETVARIABLE('rulec') AS step, 0 AS origin FROM rulec_result WHERE c <> 0 ORDER BY c, p, o, s;"""
+
+    def finish(self) -> Iterator[str]:
+        plan = self._plan
+        recorded = {
+            "disabled": " ".join(item for item in Optimisation if item not in plan.optimisations),
+            "ruleset_name": plan.ruleset.name,
+            "ruleset": plan.ruleset.record,
+        }
+        keys = ", ".join(t.render(string(key)) for key in ("clock", "traced", *recorded))
+        yield f"""-- Record the ruleset with its source, so that rulec keeps the database closed when the data changes.
+DELETE FROM _rulec.meta WHERE key IN ({keys});
+INSERT INTO _rulec.meta VALUES ('clock', GETVARIABLE('rulec'));
+INSERT INTO _rulec.meta {values(map(string, row) for row in recorded.items())};"""

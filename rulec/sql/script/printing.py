@@ -1,0 +1,109 @@
+"""Lays out sqlglot trees with one line for each part of a query, where sqlglot would give one to each column."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from sqlglot import exp
+
+from rulec.plan.notation import one_line
+from rulec.sql import trees as t
+from rulec.sql.trees import Expression, Query
+
+_WIDTH = 100
+
+
+def comment(text: str) -> str:
+    return f"-- {one_line(text)}".rstrip()
+
+
+def noted(query: Query, notes: Sequence[str]) -> Query:
+    """Puts comment lines above the query."""
+    query.meta["notes"] = [*notes, *query.meta.get("notes", ())]
+    return query
+
+
+def string(value: str | None) -> Expression:
+    """A constant that stays on its line, so that no editor or change of line ends can alter it."""
+    if value is None:
+        return exp.null()
+    if value.isprintable():
+        return t.text(value)
+    pieces: list[Expression] = []
+    for printable, characters in groupby(value, str.isprintable):
+        pieces += [t.text("".join(characters))] if printable else [call("CHR", t.number(ord(c))) for c in characters]
+    return call("CONCAT", *pieces)
+
+
+def call(function: str, *arguments: Expression) -> Expression:
+    return exp.Anonymous(this=function, expressions=list(arguments))
+
+
+def values(rows: Iterable[Iterable[Expression]]) -> str:
+    return "VALUES\n" + ",\n".join(f"  ({', '.join(map(t.render, row))})" for row in rows)
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    return [f"  {line}" if line else line for line in lines]
+
+
+def lines_of(query: Expression) -> list[str]:
+    """Knows the parts that the script's queries have: WITH, SELECT, FROM, JOIN, WHERE, QUALIFY and UNION."""
+    lines = ["" if not note else comment(note) for note in query.meta.get("notes", ())]
+    if common := query.args.get("with_"):
+        lines += _common_tables(common)
+    if isinstance(query, exp.Subquery):
+        return [*lines, *_enclosed("", query.this, "")]
+    if isinstance(query, exp.Union):
+        operator = "UNION" if query.args["distinct"] else "UNION ALL"
+        return [*lines, *lines_of(query.this), operator, *lines_of(query.expression)]
+
+    fields = [t.render(field) for field in query.expressions]
+    lines += _wrapped("SELECT DISTINCT" if query.args.get("distinct") else "SELECT", fields, ",")
+    if source := query.args.get("from_"):
+        lines += _source("FROM ", source.this, "")
+    for join in query.args.get("joins") or ():
+        keyword = " ".join(filter(None, (join.side, join.kind, "JOIN ")))
+        condition = f" ON {t.render(join.args['on'])}" if join.args.get("on") else ""
+        lines += _source(keyword, join.this, condition)
+    for keyword in ("where", "qualify"):
+        if part := query.args.get(keyword):
+            conditions = part.this.flatten(unnest=False) if isinstance(part.this, exp.And) else [part.this]
+            lines += _wrapped(keyword.upper(), [t.render(condition) for condition in conditions], " AND")
+    return lines
+
+
+def _common_tables(common: exp.With) -> list[str]:
+    lines: list[str] = []
+    for table in common.expressions:
+        opening = "" if lines else "WITH RECURSIVE " if common.recursive else "WITH "
+        hint = {None: "", True: "MATERIALIZED ", False: "NOT MATERIALIZED "}[table.args.get("materialized")]
+        closing = "" if table is common.expressions[-1] else ","
+        lines += _enclosed(f"{opening}{t.render(table.args['alias'])} AS {hint}", table.this, closing)
+    return lines
+
+
+def _source(before: str, source: Expression, after: str) -> list[str]:
+    if isinstance(source, exp.Subquery):
+        return _enclosed(before, source.this, f" AS {source.alias}{after}")
+    return [f"{before}{t.render(source)}{after}"]
+
+
+def _enclosed(before: str, query: Expression, after: str) -> list[str]:
+    inner = lines_of(query)
+    if len(flat := f"{before}({' '.join(inner)}){after}") <= _WIDTH and not re.search(r"--|  ", flat):
+        return [flat]
+    return [f"{before}(", *indented(inner), f"){after}"]
+
+
+def _wrapped(keyword: str, items: Sequence[str], separator: str) -> list[str]:
+    lines = [f"{keyword} {items[0]}"]
+    for item in items[1:]:
+        lines[-1] += separator
+        if len(lines[-1]) + len(item) < _WIDTH:
+            lines[-1] += f" {item}"
+        else:
+            lines.append(f"  {item}")
+    return lines
