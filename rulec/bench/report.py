@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import tempfile
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.util import find_spec
@@ -12,7 +13,7 @@ from rulec.bench.charts import Chart, draw
 from rulec.bench.generators.output import write_text
 from rulec.bench.results import Results
 from rulec.bench.tables import Table
-from rulec.diagnostics import warn
+from rulec.diagnostics import Error, warn
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 74rem; margin: 2rem auto;
@@ -54,6 +55,15 @@ def print_tables(results: Results, tables: Iterable[Table]) -> None:
         console.print("", *results.notes, sep="\n")
 
 
+def prepare_folder(folder: Path) -> None:
+    """Fails now, and not after an hour of measuring, if the report could not be written."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as failure:
+        raise Error(f"cannot write to {folder}: {failure.strerror}") from failure
+
+
 def write_report(results: Results, tables: Sequence[Table], charts: Sequence[Chart], folder: Path) -> None:
     """Writes results.json and report.html into `folder`, which exists."""
     write_text(folder / "results.json", results.to_json())
@@ -85,9 +95,9 @@ def _page(results: Results, tables: Sequence[Table], charts: Sequence[Chart]) ->
 
 
 def _figure(chart: Chart, legend: Sequence[str]) -> str:
-    picture = base64.b64encode(draw(chart, legend)).decode()
+    picture = "data:image/svg+xml;base64," + base64.b64encode(draw(chart, legend)).decode()
     title = escape(chart.title)
-    return f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="data:image/svg+xml;base64,{picture}"></figure>'
+    return f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="{picture}"></figure>'
 
 
 def _section(table: Table) -> str:

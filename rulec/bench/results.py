@@ -13,6 +13,13 @@ from rulec.bench.settings import Settings
 
 Status = Literal["ok", "timeout", "out of memory", "failed"]
 
+_SIGNS_OF_NO_MEMORY = ("out of memory", "memory limit", "memoryerror", "bad_alloc", "memory allocation")
+
+
+def status_of(complaint: str) -> Status:
+    """What a failure's message says of its cause."""
+    return "out of memory" if any(sign in complaint.lower() for sign in _SIGNS_OF_NO_MEMORY) else "failed"
+
 
 @dataclass
 class QueryResult:
@@ -52,12 +59,13 @@ class Run:
     load_seconds: float | None = None
     reason_seconds: float | None = None
     process_seconds: float | None = None  # from the start of the process to the closure
+    stopped_seconds: float | None = None  # from the start of the process to its failure
     peak_memory_bytes: int | None = None
     repository_bytes: int | None = None
     explicit: int | None = None
     total: int | None = None
     violations: int | None = None
-    task_seconds: dict[str, float] = field(default_factory=dict)
+    task_seconds: dict[str, float | None] = field(default_factory=dict)
     queries: list[QueryResult] = field(default_factory=list)
 
     @property

@@ -10,6 +10,12 @@ from pathlib import Path
 from rulec.bench.metrics import Weights
 from rulec.diagnostics import Error
 
+VIOLATIONS_PER_RULE = 100  # random axioms can make millions
+
+# DuckDB's limit covers its buffers only. The rest is left for Python and the parsers.
+_BUFFER_SHARE = 0.7
+_LEAST_BUFFER_MEGABYTES = 100
+
 
 @dataclass(frozen=True)
 class Workload:
@@ -21,6 +27,7 @@ class Workload:
     published: Mapping[str, int] = field(default_factory=dict)  # answer counts that the reference must have
     tasks: tuple[str, ...] = ()  # of "check", "classify" and "realize"
     notes: tuple[str, ...] = ()
+    convert_input: bool = False  # to one N-Triples file, as it is whenever a peer takes part
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,10 @@ class Settings:
 def rule_sources(rules: str) -> list[str]:
     """The rulesets that one entry of `Settings.rules` combines."""
     return [rules] if Path(rules).is_file() else [part.strip() for part in rules.split("+")]
+
+
+def duckdb_memory_limit(process_bytes: int) -> str:
+    return f"{max(int(process_bytes * _BUFFER_SHARE / 1e6), _LEAST_BUFFER_MEGABYTES)}MB"
 
 
 def parse_size(text: str) -> int:

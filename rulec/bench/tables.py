@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rulec.bench.results import QueryResult, Results, Run
+from rulec.bench.settings import VIOLATIONS_PER_RULE
 
 MISSING = "-"
 
@@ -90,7 +91,8 @@ def summary_tables(results: Results) -> Iterator[Table]:
     if tasked := [run for run in runs if run.task_seconds]:
         columns = {f"{task.capitalize()} (s)": _task_cell(task) for task in tasked[0].task_seconds}
         columns["Violations"] = lambda run: count(run.violations)
-        yield _by_run("Reasoning tasks", tasked, columns, "Each starts from the closure, whose time is given above.")
+        note = f"Each task starts from the closure. At most {VIOLATIONS_PER_RULE} violations of a rule are counted."
+        yield _by_run("Reasoning tasks", tasked, columns, note)
     if scored := [run for run in runs if run.combined_metric(weights) is not None]:
         note = f"alpha = {weights.alpha:g}, beta = {weights.beta:g}, epsilon = {weights.epsilon:g}."
         yield _by_run("Combined metric", scored, {"CM": lambda run: f"{run.combined_metric(weights):.4f}"}, note)

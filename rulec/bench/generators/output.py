@@ -18,7 +18,7 @@ from rulec.progress import Progress
 ONTOLOGY = "ontology.ttl"
 
 _MARK = b"# Written by `rulec generate`.\n"
-_GENERATED = re.compile(r"(University\d+(_\d+)?|U\d+|chain)\.(nt|owl)")
+_GENERATED = re.compile(r"(University\d+(_\d+)?|U\d+|Source\d+|chain)\.(nt|owl)")
 _WORTH_A_POOL = 4  # universities; fewer are written before the processes would have started
 
 

@@ -1,7 +1,7 @@
 """A Ruleset as a logic program for clingo, rule for rule.
 
-A triple is `t(S,P,O)`, and one in a context `c(Context,S,P,O)`. IRIs and literals are integers. Blank nodes are
-function terms: `b(N)` when loaded, `f(Rule,Variable,Bindings...)` when a rule made them.
+A triple is `t(S,P,O)`, and one in a context `c(Context,S,P,O)`. Literals are negative integers and IRIs positive
+ones. Blank nodes are function terms: `b(N)` when loaded, `f(Rule,Variable,Bindings...)` when a rule made them.
 """
 
 from __future__ import annotations
@@ -9,8 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 
 from rulec.bench.systems.ntriples import Triple
-from rulec.rules.model import Atom, Condition, Node, NotBlank, Rule, Ruleset, Unequal, ValueTest, Variable
+from rulec.rules.model import Atom, Condition, Node, NotBlank, NotLiteral, Rule, Ruleset, Unequal, ValueTest, Variable
 from rulec.terms import Term
+
+_SYMBOLS = {"iri": "{}", "literal": "-{}", "blank": "b({})"}
 
 # `value(X,V)`: the literal's value. `kind(X,K)`: the literal's datatype is supported, and K numbers the set of
 # datatypes that hold its value; literals far outnumber those sets. `inside(K,D)`, `outside(K,D)`: D is in it, or not.
@@ -58,8 +60,7 @@ class Program:
     def _symbol(self, term: Term) -> str:
         symbol = self.symbols.get(term)
         if symbol is None:
-            number = len(self.symbols)
-            symbol = self.symbols[term] = f"b({number})" if term.kind == "blank" else str(number)
+            symbol = self.symbols[term] = _SYMBOLS[term.kind].format(len(self.symbols) + 1)
         return symbol
 
     def _clauses(self, number: int, rule: Rule) -> Iterator[str]:
@@ -87,6 +88,8 @@ class Program:
         match condition:
             case NotBlank(variable):
                 return f"{names[variable]} < blank"  # in clingo's order, only integers come before a constant
+            case NotLiteral(variable):
+                return f"{names[variable]} > 0"
             case Unequal(left, right):
                 return f"{names[left]} != {self._node(right, names)}"
             case ValueTest(operator, left, right):

@@ -19,7 +19,7 @@ def read(path: str) -> Iterator[Triple]:
         assert isinstance(node, pyoxigraph.NamedNode | pyoxigraph.BlankNode)
         return iri(node.value) if isinstance(node, pyoxigraph.NamedNode) else blank(node.value)
 
-    for quad in pyoxigraph.parse(path=path, format=pyoxigraph.RdfFormat.N_TRIPLES, lenient=True):
+    for quad in pyoxigraph.parse(path=path, lenient=True):
         yield term(quad.subject), term(quad.predicate), term(quad.object)
 
 

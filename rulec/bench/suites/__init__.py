@@ -1,0 +1,1 @@
+"""Each benchmark as Workloads: its data, its queries, and what is known of their answers."""
