@@ -1,5 +1,6 @@
 """The list of commands, and what they all do about errors, warnings, pipes and signals."""
 
+import gc
 import inspect
 import io
 import os
@@ -25,9 +26,13 @@ _COMMANDS = {
     "remove": ("data", "remove"),
     "export": ("data", "export"),
     "stats": ("data", "stats"),
+    "query": ("query", "query"),
+    "update": ("query", "update"),
+    "explain": ("explain", "explain"),
     "check": ("reasoning", "check"),
     "classify": ("tasks", "classify"),
     "realize": ("tasks", "realize"),
+    "serve": ("serve", "serve"),
     "rules": ("rules", "app"),
     "generate": ("generate", "app"),
     "bench": ("bench", "app"),
@@ -128,7 +133,12 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     _unwind_on_termination()
-    application(sys.argv[1:])(prog_name="rulec")
+    # Imports make a great many objects that last. Looking for cycles among them, and again at exit, slows start-up.
+    gc.set_threshold(100_000)
+    try:
+        application(sys.argv[1:])(prog_name="rulec")
+    finally:
+        gc.freeze()
 
 
 def _unwind_on_termination() -> None:

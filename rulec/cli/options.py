@@ -48,7 +48,7 @@ MemoryLimit = Annotated[
 ]
 
 RULES_HELP = "A .pie file or the name of a built-in ruleset. Several combine."
-RulesArgument = Annotated[list[str], typer.Argument(metavar="RULES", help=RULES_HELP, show_default=False)]
+RulesArgument = Annotated[list[str], typer.Argument(metavar="RULES...", help=RULES_HELP, show_default=False)]
 Rules = Annotated[list[str] | None, typer.Option("--rules", metavar="RULES", help=RULES_HELP)]
 PartialRdfs = Annotated[
     bool,
@@ -66,7 +66,7 @@ Disable = Annotated[
 ]
 
 SOURCE_HELP = "An RDF file, a folder of them, or - for standard input."
-Sources = Annotated[list[str], typer.Argument(metavar="SOURCE", help=SOURCE_HELP, show_default=False)]
+Sources = Annotated[list[str], typer.Argument(metavar="SOURCE...", help=SOURCE_HELP, show_default=False)]
 Graph = Annotated[
     str | None,
     typer.Option("--graph", metavar="IRI", help="The graph for triples that name none."),

@@ -28,7 +28,7 @@ def test_start_up_imports_only_what_is_needed(command, needless):
     log = subprocess.run(arguments, capture_output=True, text=True, check=True).stderr
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "typer" in imported
-    assert not imported & needless
+    assert not imported & {*needless, "pydantic"}
 
 
 @pytest.mark.parametrize("command", ["rules show l2", "export --db kb.duckdb"])
