@@ -8,7 +8,8 @@ TABLES = """
 CREATE SCHEMA _rulec;
 CREATE TABLE _rulec.meta (key VARCHAR, value VARCHAR);
 CREATE TABLE _rulec.prefixes (prefix VARCHAR, iri VARCHAR);
-CREATE TABLE _rulec.terms (id INTEGER, lexical VARCHAR, datatype VARCHAR, lang VARCHAR);
+CREATE TABLE _rulec.terms (id INTEGER, lexical VARCHAR USING COMPRESSION zstd, datatype VARCHAR, lang VARCHAR);
+CREATE TABLE _rulec.term_zones (zone INTEGER, low VARCHAR, high VARCHAR);
 CREATE TABLE _rulec.explicit (s INTEGER, p INTEGER, o INTEGER, step INTEGER, in_default BOOLEAN);
 CREATE TABLE _rulec.named (s INTEGER, p INTEGER, o INTEGER, g INTEGER);
 CREATE TABLE _rulec.inferred (s INTEGER, p INTEGER, o INTEGER, step INTEGER, origin TINYINT);
