@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from rulec.engine.maintenance import Maintainer
     from rulec.engine.meter import RuleCost
     from rulec.plan.strata import Plan
+    from rulec.proof import Absence, Proof
     from rulec.query import Result
     from rulec.store.database import Database
     from rulec.tasks import Classification, Realization
@@ -207,6 +208,12 @@ class Store:
         terms = decode(self._database, (term for _, binding in found for term in binding.values()))
         known = dict(facts.plan.ruleset.prefixes) | prefixes(self._database)
         return [Violation(rule, {v: terms[id_] for v, id_ in binding.items()}, known) for rule, binding in found]
+
+    def explain(self, s: object, p: object = None, o: object = None) -> Proof | Absence:
+        """Why a triple or a violation holds, or why a triple does not. Terms are rdflib's, or text such as "ex:a"."""
+        from rulec.engine.proofs.explainer import Explainer
+
+        return Explainer(self._maintainer).explain(*(given for given in (s, p, o) if given is not None))
 
     def classify(self) -> list[Classification]:
         """Each class with its equivalents and direct parents."""

@@ -1,0 +1,184 @@
+"""Answers `Store.explain`: from the user's terms to ids, and from instances of rules to what the user sees."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from rulec.diagnostics import Error
+from rulec.engine.maintenance import Maintainer
+from rulec.engine.proofs.absence import NearMiss, near_miss
+from rulec.engine.proofs.bodies import Template
+from rulec.engine.proofs.classes import Classes
+from rulec.engine.proofs.index import Fact, FactIndex
+from rulec.engine.proofs.instances import Instance, shallowest
+from rulec.engine.proofs.lexicon import Lexicon
+from rulec.engine.proofs.matching import Evidence
+from rulec.engine.proofs.tracing import Tracer
+from rulec.plan.census import MAIN
+from rulec.plan.strata import make_plan
+from rulec.proof import Absence, Proof
+from rulec.proof.model import Attempt, Status, Step, Triple
+from rulec.rules.model import Atom, Ruleset, Variable
+from rulec.store import dictionary
+from rulec.store.prefixes import parse_term, prefixes
+from rulec.terms import FIRST_BLANK_ID, Term
+
+if TYPE_CHECKING:
+    from rulec.violations import Violation
+
+# Ids from the far end of each kind's range, for terms that the dictionary lacks.
+_UNUSED_IDS = {"literal": -(1 << 30), "iri": FIRST_BLANK_ID - 1, "blank": (1 << 31) - 1}
+_NO_RULES = Ruleset("", (), (), ())
+
+
+class Explainer:
+    """Remembers what it has read, so it serves only until the database changes."""
+
+    def __init__(self, maintainer: Maintainer) -> None:
+        self._database = database = maintainer.database
+        recorded = maintainer.recorded_plan()
+        plan = recorded or make_plan(_NO_RULES)
+        self._prefixes = dict(plan.ruleset.prefixes) | prefixes(database)
+        self._is_traced = recorded is not None and maintainer.is_traced
+        if not self._is_traced:
+            plan = make_plan(_NO_RULES)
+        self._was_materialized = recorded is not None
+
+        self._ids = dictionary.lookup(database, plan.constants)
+        representatives = dict(database.rows("SELECT id, rep FROM _rulec.same"))
+        edges = FactIndex(database, representatives, edges_only=True)
+        classes = Classes(edges, representatives, self._ids[plan.equality.predicate] if plan.equality else None)
+        self._evidence = Evidence(database, FactIndex(database, representatives), edges, classes, Lexicon(database))
+        self._tracer = Tracer(self._evidence, plan, self._ids)
+
+    def explain(self, *given: object) -> Proof | Absence:
+        """Takes three terms, a sequence of three, or a violation."""
+        if len(given) == 1 and isinstance(given[0], Sequence) and not isinstance(given[0], str | Term):
+            given = tuple(given[0])
+        if len(given) == 3:
+            s, p, o = map(self._term, given)
+            return self._explain_triple((s, p, o))
+        from rulec.violations import Violation
+
+        if len(given) == 1 and isinstance(given[0], Violation):
+            return self._explain_violation(given[0])
+        raise Error("explain takes a subject, a predicate and an object, or one violation from check()")
+
+    def _term(self, given: object) -> Term:
+        if isinstance(given, Term):
+            return given
+        if type(given) is str:
+            try:
+                given.encode()
+            except UnicodeEncodeError:
+                raise Error(f"{given!r} is not valid Unicode text") from None
+            return parse_term(given, self._prefixes)
+        from rulec.store.interop import from_rdflib
+
+        return from_rdflib(given)  # type: ignore[arg-type]
+
+    def _explain_triple(self, triple: Triple) -> Proof | Absence:
+        ids = dictionary.lookup(self._database, triple)
+        unknown = [term for term in dict.fromkeys(triple) if term not in ids]
+        ids |= {term: _UNUSED_IDS[term.kind] - number for number, term in enumerate(unknown)}
+        goal = (MAIN, ids[triple[0]], ids[triple[1]], ids[triple[2]])
+        if not self._is_traced and not self._graphs_of([goal]):
+            raise self._untraced()
+        if self._tracer.holds(goal):
+            return Proof(self._steps([goal])[goal], self._prefixes)
+
+        bodies = self._tracer.bodies.values()
+        misses = [miss for body in bodies if (miss := near_miss(self._evidence, body, goal))]
+        misses.sort(key=lambda miss: (-len(miss.matched) / max(1, len(miss.body.written)), -len(miss.matched)))
+        terms = dictionary.decode(self._database, (term for miss in misses for term in miss.binding.values()))
+        terms |= {id_: term for term, id_ in ids.items()}
+        return Absence(triple, tuple(self._attempt(miss, terms) for miss in misses), tuple(unknown), self._prefixes)
+
+    def _explain_violation(self, violation: Violation) -> Proof:
+        if not self._is_traced:
+            raise self._untraced()
+        rule, terms = violation._rule, {variable.name: term for variable, term in violation._binding.items()}
+        ids = dictionary.lookup(self._database, terms.values())
+        if rule in self._tracer.plan.ruleset.rules and ids.keys() >= set(terms.values()):
+            binding = {name: ids[term] for name, term in terms.items()}
+            goals = [Template.of(atom, self._ids).ground(binding) for atom in rule.premises]
+            if all(map(self._tracer.holds, goals)):
+                steps = self._steps(goals)
+                premises = tuple(steps[goal] for goal in goals)
+                return Proof(Step("violation", None, None, rule.position, rule, terms, premises), self._prefixes)
+        raise Error(f"this violation of {rule.name} is not in the database as it is now", hint="run check again")
+
+    def _untraced(self) -> Error:
+        if self._was_materialized:
+            message = "the compiled script closed this database, and kept no record of how triples were derived"
+        else:
+            message = "that triple is not explicit, and this database was never materialized"
+        return Error(message, hint="run `rulec materialize` on it first")
+
+    def _steps(self, goals: Sequence[Fact]) -> dict[Fact, Step]:
+        derivation = self._tracer.trace(goals)
+        mentioned = {*goals, *(fact for instance in derivation.instances for fact in instance.premises)}
+        graphs = self._graphs_of(mentioned)
+        chosen = shallowest(derivation.instances, sorted(graphs.keys() | (mentioned & self._tracer.axioms.keys())))
+        if not all(goal in chosen for goal in goals):
+            raise Error(
+                "the triple is stored, but its recorded derivation is incomplete",
+                hint="run `rulec materialize` again; unless the private tables were edited, this is a fault in rulec",
+            )
+
+        used = set(goals)
+        for fact, instance in reversed(chosen.items()):
+            if instance and fact in used:
+                used.update(instance.premises)
+        wanted = {term for fact in used for term in (*fact, *graphs.get(fact, ()))}
+        wanted.update(term for fact in used if (instance := chosen[fact]) for term in instance.binding.values())
+        terms = dictionary.decode(self._database, wanted)
+        steps: dict[Fact, Step] = {}
+        for fact, instance in chosen.items():
+            if fact in used:
+                steps[fact] = self._step(fact, instance, graphs.get(fact), steps, terms)
+        return steps
+
+    def _step(
+        self,
+        fact: Fact,
+        instance: Instance | None,
+        graphs: Iterable[int] | None,
+        steps: Mapping[Fact, Step],
+        terms: Mapping[int, Term],
+    ) -> Step:
+        triple, context = (terms[fact[1]], terms[fact[2]], terms[fact[3]]), terms.get(fact[0])
+        if instance:
+            binding = {name: terms[term] for name, term in sorted(instance.binding.items())}
+            premises = tuple(steps[premise] for premise in instance.premises)
+            return Step("rule", triple, context, instance.rule.position, instance.rule, binding, premises)
+        if graphs is None:
+            return Step("axiom", triple, context, self._tracer.axioms[fact].position)
+        return Step("explicit", triple, _graphs=tuple(sorted(terms[graph] for graph in graphs)))
+
+    def _graphs_of(self, facts: Collection[Fact]) -> dict[Fact, list[int]]:
+        """Those of the facts that are explicit, each with its named graphs."""
+        found: dict[Fact, list[int]] = defaultdict(list)
+        if triples := [fact[1:] for fact in facts if fact[0] == MAIN]:
+            columns = ", ".join(
+                f"unnest(string_split('{','.join(map(str, column))}', ','))::INTEGER AS {name}"
+                for name, column in zip("spo", zip(*triples, strict=True), strict=True)
+            )
+            for s, p, o, graph in self._database.rows(
+                f"""WITH wanted AS (SELECT {columns})
+                SELECT s, p, o, NULL FROM _rulec.explicit SEMI JOIN wanted USING (s, p, o)
+                UNION ALL SELECT s, p, o, g FROM _rulec.named SEMI JOIN wanted USING (s, p, o)"""
+            ):
+                found[MAIN, s, p, o] += [graph] if graph else []
+        return dict(found)
+
+    def _attempt(self, miss: NearMiss, terms: Mapping[int, Term]) -> Attempt:
+        def status(atom: Atom) -> Status:
+            template = Template.of(atom, self._ids)
+            return "holds" if template in miss.matched else "missing" if template in miss.missing else "untried"
+
+        rule = miss.body.clause.rule
+        binding = {Variable(name): terms[term] for name, term in miss.binding.items()}
+        return Attempt(rule, binding, tuple(map(status, rule.premises)), miss.broken)

@@ -1,0 +1,140 @@
+"""Looks up stored facts by pattern, with few queries.
+
+A proof asks many small questions. Each is a query at first; once those about one predicate have cost as much as reading
+all its facts would, they are read, and the rest are answered from memory.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import count, takewhile
+from operator import attrgetter
+from typing import NamedTuple
+
+from rulec.engine.facts import Origin, table_of
+from rulec.plan.census import BEGINNING, MAIN
+from rulec.store.database import Database
+
+ROWS_PER_QUERY = 2_000  # reading this many facts takes about as long as starting a query
+NOW = (1 << 31) - 1  # later than any step
+
+Fact = tuple[int, int, int, int]  # context, subject, predicate, object
+Places = tuple[int | None, ...]  # subject, predicate and object; None for any
+Relation = tuple[int, int | None]  # a context, with the representative of a predicate or with any
+
+
+class Stored(NamedTuple):
+    fact: Fact
+    step: int  # BEGINNING if it is explicit: what was loaded needs no support, whenever it came
+    origin: int | None  # None if it is explicit
+
+
+class Lookup(NamedTuple):
+    context: int
+    places: Places
+    loose: bool = False  # whether any member of a term's equality class will do
+
+
+class FactIndex:
+    """All results are in the order of their steps. `edges_only` leaves out what closures and rewrites stored."""
+
+    def __init__(self, database: Database, representatives: Mapping[int, int], *, edges_only: bool = False) -> None:
+        self._database = database
+        self._representatives = representatives
+        self._origins = f"origin IN ({Origin.RULE:d}, {Origin.AXIOM:d})" if edges_only else "true"
+        self._queries: Counter[Relation] = Counter()
+        self._read: dict[Relation, list[Stored]] = {}
+        self._hashed: dict[tuple[Relation, tuple[int, ...], bool], dict[Places, list[Stored]]] = {}
+        self._answers: dict[Lookup, list[Stored]] = {}
+        self._first_pages: dict[Lookup, list[Stored]] = {}
+
+    def size(self, lookup: Lookup) -> int:
+        """The number of facts that have the lookup's predicate."""
+        return self._sizes[self._relation(lookup)]
+
+    def at_hand(self, lookup: Lookup) -> Sequence[Stored] | None:
+        """The matching facts, if that takes no query."""
+        relation = self._relation(lookup)
+        if not self._sizes[relation]:
+            return ()
+        for whole in (relation, (lookup.context, None)):
+            if whole in self._read:
+                return self._from_memory(whole, lookup)
+        return self._answers.get(lookup)
+
+    def few(self, lookup: Lookup) -> Sequence[Stored] | None:
+        """The matching facts, unless they are too many to read on a guess."""
+        if (found := self.at_hand(lookup)) is not None or lookup in self._first_pages:
+            return found
+        relation = self._relation(lookup)
+        self._queries[relation] += 1
+        for whole in ((lookup.context, None), relation):
+            if self._sizes[whole] <= ROWS_PER_QUERY * max(1, self._queries[whole]):
+                self._read[whole] = self._select(Lookup(lookup.context, (None, whole[1], None), loose=True))
+                return self._from_memory(whole, lookup)
+        page = self._select(lookup, limit=ROWS_PER_QUERY)
+        (self._answers if len(page) < ROWS_PER_QUERY else self._first_pages)[lookup] = page
+        return self._answers.get(lookup)
+
+    def earlier(self, lookup: Lookup, step: int) -> Iterator[Stored]:
+        """The matching facts from before a step. Many come in growing pages, since the first one often serves."""
+        pages = self._pages(lookup, step) if (found := self.few(lookup)) is None else [found]
+        for page in pages:
+            yield from takewhile(lambda stored: stored.step < step, page)
+
+    def _pages(self, lookup: Lookup, step: int) -> Iterator[list[Stored]]:
+        yield self._first_pages[lookup]
+        seen = set(self._first_pages[lookup])
+        for power in count(1):
+            limit = ROWS_PER_QUERY * 16**power
+            page = self._select(lookup, step, limit)
+            yield [stored for stored in page if stored not in seen]
+            if len(page) < limit:
+                return
+            seen.update(page)
+
+    @cached_property
+    def _sizes(self) -> Counter[Relation]:
+        sizes: Counter[Relation] = Counter()
+        for context, predicate, rows in self._database.rows(
+            f"""SELECT {MAIN}, p, count(*) FROM _rulec.explicit GROUP BY p
+            UNION ALL SELECT {MAIN}, p, count(*) FROM _rulec.inferred WHERE {self._origins} GROUP BY p
+            UNION ALL SELECT c, p, count(*) FROM _rulec.contexts WHERE {self._origins} GROUP BY c, p"""
+        ):
+            sizes[context, self._representatives.get(predicate, predicate)] += rows
+            sizes[context, None] += rows
+        return sizes
+
+    def _relation(self, lookup: Lookup) -> Relation:
+        predicate = lookup.places[1]
+        return lookup.context, None if predicate is None else self._representatives.get(predicate, predicate)
+
+    def _from_memory(self, relation: Relation, lookup: Lookup) -> Sequence[Stored]:
+        given = {place: term for place, term in enumerate(lookup.places, 1) if term is not None}
+        renamed = self._representatives if lookup.loose else {}
+        key = (relation, tuple(given), lookup.loose)
+        if key not in self._hashed:
+            groups = self._hashed[key] = defaultdict(list)
+            for stored in self._read[relation]:
+                groups[tuple([renamed.get(stored.fact[place], stored.fact[place]) for place in given])].append(stored)
+        return self._hashed[key].get(tuple([renamed.get(term, term) for term in given.values()]), ())
+
+    def _select(self, lookup: Lookup, before: int = NOW, limit: int | None = None) -> list[Stored]:
+        conditions = ["true"]
+        for column, term in zip("spo", lookup.places, strict=True):
+            if lookup.loose and term in self._representatives:
+                conditions.append(f"{column} IN (SELECT id FROM _rulec.same WHERE rep = {self._representatives[term]})")
+            elif term is not None:
+                conditions.append(f"{column} = {term}")
+        where = " AND ".join(conditions)
+        sql = f"""SELECT s, p, o, step, origin FROM _rulec.{table_of(lookup.context)}
+            WHERE {where} AND step < {before} AND {self._origins}"""
+        if lookup.context == MAIN:
+            sql = f"SELECT s, p, o, {BEGINNING}, NULL FROM _rulec.explicit WHERE {where} UNION ALL {sql}"
+        else:
+            sql += f" AND c = {lookup.context}"
+        rows = self._database.rows(sql if limit is None else f"{sql} LIMIT {limit}")
+        found = [Stored((lookup.context, s, p, o), step, origin) for s, p, o, step, origin in rows]
+        return sorted(found, key=attrgetter("step", "fact"))

@@ -1,0 +1,109 @@
+"""Follows stored facts back, by their origins and steps, to explicit triples and axioms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+from rulec.engine.facts import Origin
+from rulec.engine.proofs.bodies import Body, Template
+from rulec.engine.proofs.chains import Shape, derive_path
+from rulec.engine.proofs.derivation import Derivation
+from rulec.engine.proofs.index import NOW, Fact, Lookup, Stored
+from rulec.engine.proofs.instances import Instance
+from rulec.engine.proofs.matching import Evidence, first_match
+from rulec.plan.census import MAIN
+from rulec.plan.clauses import Clause
+from rulec.plan.shapes import Symmetry, Transitivity
+from rulec.plan.strata import Plan
+from rulec.rules.model import Atom
+from rulec.terms import Term
+
+
+class Tracer:
+    def __init__(self, evidence: Evidence, plan: Plan, ids: Mapping[Term, int]) -> None:
+        self.evidence = evidence
+        self.plan = plan
+        self._ids = ids
+        self.bodies: dict[Clause, Body] = {clause: Body.of(clause, ids) for clause in plan.clauses}
+        self._joined = [self.bodies[clause] for stratum in plan.strata for clause in stratum.joined]
+        self._equality = [self.bodies[clause] for clause in plan.equality.clauses] if plan.equality else []
+        transitivities = [shape for stratum in plan.strata for shape in stratum.transitivities]
+        self._transitive = self._shapes(sorted(transitivities, key=lambda shape: not shape.loops))
+        self._symmetric = self._shapes(shape for stratum in plan.strata for shape in stratum.symmetries)
+
+    @cached_property
+    def axioms(self) -> dict[Fact, Atom]:
+        return {Template.of(atom, self._ids).ground({}): atom for atom in reversed(self.plan.ruleset.axioms)}
+
+    def holds(self, fact: Fact) -> bool:
+        return any(self.evidence.facts.earlier(Lookup(fact[0], fact[1:], loose=fact[0] == MAIN), NOW))
+
+    def trace(self, goals: Iterable[Fact]) -> Derivation:
+        derivation = Derivation(self.evidence, self._equality)
+        for goal in goals:
+            if stored := next(self.evidence.facts.earlier(Lookup(goal[0], goal[1:]), NOW), None):
+                derivation.need(stored)
+            elif not self._as_equality(derivation, goal, NOW):
+                self._as_renaming(derivation, goal, NOW)
+        derivation.settle()
+        last_used: dict[int, Body] = {}  # by step: facts that came together mostly came from one clause
+        while derivation.untraced:
+            self._trace(derivation, derivation.untraced.pop(), last_used)
+            derivation.settle()
+        return derivation
+
+    def _trace(self, derivation: Derivation, stored: Stored, last_used: dict[int, Body]) -> None:
+        fact, step, origin = stored
+        if origin is None or fact in self.axioms:
+            return
+        if origin == Origin.RULE and fact[1] == fact[3]:
+            self._by_rule(derivation, stored, last_used)
+        elif self._as_equality(derivation, fact, step):
+            return
+        elif origin == Origin.REWRITE:
+            self._as_renaming(derivation, fact, step)
+        elif origin == Origin.CLOSURE:
+            derive_path(derivation, stored, self._transitive, self._symmetric)
+        else:
+            self._by_rule(derivation, stored, last_used)
+
+    def _by_rule(self, derivation: Derivation, stored: Stored, last_used: dict[int, Body]) -> None:
+        bodies = [last_used[stored.step], *self._joined] if stored.step in last_used else self._joined
+        if found := first_match(self.evidence, bodies, stored.fact, stored.step):
+            body, match = found
+            last_used[stored.step] = body
+            instance = Instance.of(body, match.binding)
+            derivation.instances.append(instance)
+            derivation.use_support(body, match)
+            derivation.rename(instance.conclusion, stored.fact)
+
+    def _as_equality(self, derivation: Derivation, fact: Fact, before: int) -> bool:
+        """Derives the fact if it only says that two names of one class are equal."""
+        classes = self.evidence.classes
+        context, s, p, o = fact
+        if (
+            context != MAIN
+            or classes.predicate is None
+            or not classes.all_equal((s, p), (o, classes.predicate), before)
+        ):
+            return False
+        other = o if o != s else next(classes.others(s, before), None)
+        if other is not None:
+            derivation.rename(derivation.equate(s, other), fact)
+        return other is not None
+
+    def _as_renaming(self, derivation: Derivation, fact: Fact, before: int) -> None:
+        def effort(stored: Stored) -> tuple[int, int]:
+            return sum(old != new for old, new in zip(stored.fact, fact, strict=True)), stored.step
+
+        forms = [
+            stored
+            for stored in self.evidence.facts.earlier(Lookup(MAIN, fact[1:], loose=True), before)
+            if stored.origin != Origin.REWRITE and self.evidence.classes.all_equal(stored.fact[1:], fact[1:], before)
+        ]
+        if forms:
+            derivation.use(min(forms, key=effort), fact)
+
+    def _shapes(self, shapes: Iterable[Transitivity | Symmetry]) -> Sequence[Shape]:
+        return [Shape(self.bodies[shape.clause], Body.of(shape.guard, self._ids)) for shape in shapes]
