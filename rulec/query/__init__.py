@@ -1,1 +1,5 @@
-"""KIF and SPARQL to one algebra, to SQL, to results."""
+"""KIF and SPARQL -> one algebra -> one SQL statement -> results."""
+
+from rulec.query.result import Result, run
+
+__all__ = ["Result", "run"]

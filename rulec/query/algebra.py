@@ -1,0 +1,269 @@
+"""What KIF and SPARQL both lower to: the algebra of SPARQL 1.1, section 18.
+
+The specification nests its operators to the left. Here a `Pipeline` lists them in that order instead, so that a long
+query is not a deep one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, is_dataclass
+from typing import Literal, TypeAlias, TypeVar
+
+from rulec.diagnostics import Position
+from rulec.terms import Term
+
+
+@dataclass(frozen=True)
+class Var:
+    """A variable. Those that stand for blank nodes or intermediate results have names that no user can write."""
+
+    name: str
+
+    @property
+    def hidden(self) -> bool:
+        return self.name.startswith(("_:", "#"))
+
+
+Node: TypeAlias = Var | Term
+
+
+@dataclass(frozen=True)
+class Inverse:
+    path: Path
+
+
+@dataclass(frozen=True)
+class Chain:
+    paths: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
+class Alternative:
+    paths: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """`?` is `zero`, `+` is `many`, and `*` is both."""
+
+    path: Path
+    zero: bool
+    many: bool
+
+
+@dataclass(frozen=True)
+class AnyBut:
+    predicates: tuple[Term, ...]
+
+
+Path: TypeAlias = Term | Inverse | Chain | Alternative | Repeat | AnyBut
+
+
+@dataclass(frozen=True)
+class Triple:
+    s: Node
+    p: Var | Path
+    o: Node
+
+
+@dataclass(frozen=True)
+class Call:
+    """An operator by its sign, a built-in function by its name in capitals, or a cast by its datatype."""
+
+    function: str
+    arguments: tuple[Expression, ...]
+    position: Position | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Exists:
+    pattern: Pattern
+
+
+Expression: TypeAlias = Var | Term | Call | Exists
+
+
+@dataclass(frozen=True)
+class Aggregate:
+    function: str
+    argument: Expression | None  # None for COUNT(*)
+    distinct: bool = False
+    separator: str = " "
+
+
+@dataclass(frozen=True)
+class Basic:
+    triples: tuple[Triple, ...]
+
+
+@dataclass(frozen=True)
+class Values:
+    variables: tuple[Var, ...]
+    rows: tuple[tuple[Term | None, ...], ...]
+
+
+@dataclass(frozen=True)
+class Union:
+    branches: tuple[Pattern, ...]
+
+
+@dataclass(frozen=True)
+class Graph:
+    name: Node
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """Starts from the one empty solution and applies each step. A step that is a pattern is joined."""
+
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class OrderKey:
+    expression: Expression
+    descending: bool = False
+
+
+@dataclass(frozen=True)
+class Project:
+    """OrderBy, Project, Distinct and Slice, in that order."""
+
+    pattern: Pattern
+    variables: tuple[Var, ...]
+    order: tuple[OrderKey, ...] = ()
+    distinct: bool = False
+    offset: int = 0
+    limit: int | None = None
+
+
+Pattern: TypeAlias = Basic | Values | Union | Graph | Pipeline | Project
+
+
+@dataclass(frozen=True)
+class LeftJoin:
+    pattern: Pattern
+    conditions: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Minus:
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class Filter:
+    condition: Expression
+
+
+@dataclass(frozen=True)
+class Extend:
+    variable: Var
+    expression: Expression
+
+
+@dataclass(frozen=True)
+class Group:
+    keys: tuple[Var, ...]
+    aggregates: tuple[tuple[Var, Aggregate], ...]
+
+
+Step: TypeAlias = Pattern | LeftJoin | Minus | Filter | Extend | Group
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The graphs of FROM and FROM NAMED. `named` is None for all that there are."""
+
+    default: tuple[Term, ...]
+    named: tuple[Term, ...] | None
+
+
+@dataclass(frozen=True)
+class Quad:
+    """A line of a template. A blank node in it is a fresh one for each solution."""
+
+    s: Node
+    p: Node
+    o: Node
+    g: Node | None = None
+
+
+Form: TypeAlias = Literal["select", "ask", "construct", "describe"]
+
+
+@dataclass(frozen=True)
+class Query:
+    form: Form
+    solutions: Project
+    dataset: Dataset | None = None
+    template: tuple[Quad, ...] = ()
+    described: tuple[Node, ...] = ()
+    prefixes: Mapping[str, str] = field(default_factory=dict)  # for showing results
+
+
+@dataclass(frozen=True)
+class Modify:
+    """`where` is None for INSERT DATA and DELETE DATA."""
+
+    delete: tuple[Quad, ...] = ()
+    insert: tuple[Quad, ...] = ()
+    where: Pattern | None = None
+    dataset: Dataset | None = None
+
+
+@dataclass(frozen=True)
+class Clear:
+    graph: Term | Literal["DEFAULT", "NAMED", "ALL"]
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """Adds the triples of one graph to another. None is the default graph."""
+
+    source: Term | None
+    target: Term | None
+
+
+Operation: TypeAlias = Modify | Clear | Transfer
+
+_Found = TypeVar("_Found")
+
+
+def find(root: object, kind: type[_Found]) -> Iterator[_Found]:
+    """Every part of `root` that is a `kind`, in the order written."""
+    stack = [root]
+    while stack:
+        part = stack.pop()
+        if isinstance(part, kind):
+            yield part
+        if isinstance(part, tuple | list) and not isinstance(part, Term):
+            stack.extend(reversed(part))
+        elif is_dataclass(part) and not isinstance(part, Var | Position):
+            stack.extend(reversed(vars(part).values()))
+
+
+def in_scope(*steps: Step) -> dict[Var, None]:
+    """The variables that the steps may bind, as an ordered set (section 18.2.1)."""
+    scope: dict[Var, None] = {}
+    for step in steps:
+        match step:
+            case Basic():
+                scope |= dict.fromkeys(find(step, Var))
+            case Values(variables) | Project(_, variables):
+                scope |= dict.fromkeys(variables)
+            case Union(branches):
+                scope |= in_scope(*branches)
+            case Pipeline(inner):
+                scope |= in_scope(*inner)
+            case Graph(name, pattern):
+                scope |= dict.fromkeys(find(name, Var)) | in_scope(pattern)
+            case LeftJoin(pattern):
+                scope |= in_scope(pattern)
+            case Extend(variable):
+                scope[variable] = None
+            case Group(keys, aggregates):
+                scope = dict.fromkeys([*keys, *(variable for variable, _ in aggregates)])
+    return scope

@@ -1,0 +1,164 @@
+"""Running a query: on a connection of its own, against one state of the database, within its time."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import duckdb
+
+from rulec.diagnostics import Error
+from rulec.query.algebra import Dataset, Form, Query, find
+from rulec.query.parsing.kif import is_kif, parse_kif
+from rulec.query.parsing.source import Source
+from rulec.query.parsing.sparql import parse_query
+from rulec.query.request import bounded_recursion
+from rulec.query.sql.context import Context
+from rulec.query.sql.families import tagged_term
+from rulec.query.sql.statements import Statement, statement, use_graphs
+from rulec.query.vocabulary import Vocabulary
+from rulec.store.database import Database
+from rulec.store.prefixes import prefixes
+from rulec.terms import Term
+
+Batch: TypeAlias = list[tuple[Any, ...]]
+
+_BATCH_ROWS = 20_000
+
+
+class Timeout(Error):
+    """A query that was stopped at its time limit."""
+
+
+@dataclass(frozen=True)
+class Options:
+    only: str | None = None
+    union_default_graph: bool = True
+    namespace: str | None = None
+    timeout: float | None = None
+    base: str | None = None
+    dataset: Dataset | None = None  # overrides the query's own
+
+    def __post_init__(self) -> None:
+        if self.only not in (None, "explicit"):
+            raise Error(f"a query can be limited to 'explicit' triples, not to {self.only!r}")
+        if self.timeout is not None and not 0 < self.timeout <= math.inf:
+            raise Error(f"the timeout must be a positive number of seconds, not {self.timeout}")
+
+
+@dataclass(frozen=True)
+class Prepared:
+    form: Form
+    statement: Statement
+    prefixes: dict[str, str]
+
+    @property
+    def gives_graph(self) -> bool:
+        return self.form in ("construct", "describe")
+
+    def terms(self, batch: Batch) -> Iterator[list[Term | None]]:
+        places = list(enumerate(self.statement.tag_columns))
+        for row in batch:
+            yield [None if row[n] is None else tagged_term(row[n], row[tag] if tag else None) for n, tag in places]
+
+
+class Reading:
+    """One look at the database. Nothing that commits meanwhile shows in it."""
+
+    def __init__(self, database: Database, reader: Database, deadline: Deadline) -> None:
+        self._database, self._reader, self._deadline = database, reader, deadline
+
+    def prepare(self, source: Source, options: Options) -> Prepared:
+        known = prefixes(self._reader)
+        vocabulary = Vocabulary(self._database, self._reader)
+        with bounded_recursion():
+            query: Query
+            if is_kif(source.text):
+                query = parse_kif(source, known, vocabulary, options.namespace, options.base)
+            else:
+                query = parse_query(source, known, options.base)
+            query = replace(query, dataset=options.dataset or query.dataset)
+            known |= query.prefixes
+            context = Context(vocabulary.ids(find(query, Term)), known)
+            use_graphs(context, query.dataset, explicit=options.only == "explicit", union=options.union_default_graph)
+            return Prepared(query.form, statement(context, query), known)
+
+    def batches(self, sql: str) -> Generator[Batch, None, None]:
+        with query_errors(self._reader):
+            self._deadline.check()
+            result = self._reader.connection.execute(sql)
+            while rows := result.fetchmany(_BATCH_ROWS):
+                self._deadline.check()
+                yield rows
+
+
+@contextmanager
+def reading(database: Database, timeout: float | None) -> Iterator[Reading]:
+    reader = database.cursor()
+    try:
+        with Deadline(reader, timeout) as deadline:
+            reader.execute("BEGIN TRANSACTION READ ONLY")
+            yield Reading(database, reader, deadline)
+    finally:
+        reader.close()
+
+
+class Deadline:
+    """Interrupts a connection when the time is up. DuckDB's own limit is global, so it would stop other work too."""
+
+    def __init__(self, database: Database, seconds: float | None) -> None:
+        self._connection = database.connection
+        self._seconds = min(seconds or math.inf, threading.TIMEOUT_MAX)
+        self._end = time.monotonic() + self._seconds
+        self._done = threading.Event()
+        self._watcher = None if seconds is None else threading.Thread(target=self._watch, daemon=True)
+
+    def __enter__(self) -> Deadline:
+        if self._watcher:
+            self._watcher.start()
+        return self
+
+    def __exit__(self, kind: object, failure: BaseException | None, traceback: object) -> None:
+        self._done.set()
+        if self._watcher:
+            self._watcher.join()
+        if isinstance(failure, Error):
+            self.check()
+
+    def check(self) -> None:
+        if time.monotonic() >= self._end:
+            raise Timeout(f"the query was stopped at its timeout of {self._seconds:g} s")
+
+    def _watch(self) -> None:
+        wait = self._seconds
+        # An interrupt that falls between two statements is lost, so repeat it.
+        while not self._done.wait(wait):
+            with suppress(duckdb.Error):  # the store was closed
+                self._connection.interrupt()
+            wait = 0.05
+
+
+@contextmanager
+def query_errors(database: Database) -> Iterator[None]:
+    """Explains the failures that a query's own values and patterns can cause."""
+    with database.plain_errors():
+        try:
+            yield
+        except (duckdb.ConversionException, duckdb.OutOfRangeException) as failure:
+            hint = "arithmetic holds integers of 38 digits and decimals below 10^20; cast to xsd:double for more"
+            raise Error(f"a number is out of range ({_reason(failure)})", hint=hint) from failure
+        except duckdb.InvalidInputException as failure:
+            raise Error(f"the query failed: {_reason(failure)}") from failure
+        except (duckdb.ParserException, duckdb.BinderException) as failure:
+            if "depth" not in str(failure):
+                raise
+            raise Error("the query is too deep for DuckDB to plan", hint="use fewer BINDs and subqueries") from failure
+
+
+def _reason(failure: Exception) -> str:
+    return str(failure).partition("\n")[0].partition("Error: ")[2]

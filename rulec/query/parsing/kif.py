@@ -1,0 +1,96 @@
+"""KIF, the conjunctive language of the LUBM paper, to the algebra."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Protocol
+
+from rulec.query.algebra import Basic, Node, Project, Query, Triple, in_scope
+from rulec.query.parsing.source import MAX_PATTERNS, Source, Syntax, kind
+from rulec.query.parsing.terms import TermReader, decode_code_points
+from rulec.terms import RDF, Term, iri
+
+_TYPE = iri(RDF + "type")
+_MOST_CANDIDATES = 10
+_BARE_IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://|(urn|mailto|tag|tel|doi|file):")
+
+
+class Vocabulary(Protocol):
+    def named(self, names: set[str]) -> Mapping[str, list[str]]:
+        """For each local name, the IRIs that it may stand for."""
+
+    def similar(self, name: str) -> list[str]:
+        """IRIs whose local name is close to this one."""
+
+
+def is_kif(text: str) -> bool:
+    """No SPARQL starts with a bracket or a KIF comment."""
+    return re.match(r"(?:\s|#[^\r\n]*+)*+[(;]", text) is not None
+
+
+def parse_kif(
+    source: Source, prefixes: Mapping[str, str], vocabulary: Vocabulary, namespace: str | None, base: str | None
+) -> Query:
+    source = Source(decode_code_points(source.text), source.name)
+    atoms = source.parse("kif").children
+    if len(atoms) > MAX_PATTERNS:
+        raise source.error(f"the query has more than {MAX_PATTERNS} atoms", atoms[MAX_PATTERNS])
+    reader = _AtomReader(source, prefixes, base, vocabulary, namespace, atoms)
+    pattern = Basic(tuple(map(reader.triple, atoms)))
+    variables = tuple(dict.fromkeys(reader.variable(t) for atom in atoms for t in atom.children if kind(t) == "VAR"))
+    return Query("select" if in_scope(pattern) else "ask", Project(pattern, variables))
+
+
+class _AtomReader(TermReader):
+    def __init__(
+        self,
+        source: Source,
+        prefixes: Mapping[str, str],
+        base: str | None,
+        vocabulary: Vocabulary,
+        namespace: str | None,
+        atoms: list[Syntax],
+    ) -> None:
+        super().__init__(source, prefixes, base)
+        self.vocabulary = vocabulary
+        self.namespace = namespace
+        words = {str(word) for atom in atoms for word in atom.scan_values(lambda token: token.type == "WORD")}
+        bare = {word for word in words if ":" not in word}
+        self.candidates = vocabulary.named(bare - {"type"}) if namespace is None else {}
+
+    def triple(self, atom: Syntax) -> Triple:
+        if len(atom.children) != 3:
+            hint = "write (type Class ?x) or (property subject object)"
+            raise self.source.error(f"an atom has three terms, and this has {len(atom.children)}", atom, hint)
+        head, first, second = atom.children
+        predicate: Node = self.node(head)
+        if isinstance(predicate, Term) and predicate.kind == "literal":
+            raise self.source.error("an atom starts with a property, not a literal", head)
+        # Only the bare word puts the class first; rdf:type is a property like any other.
+        subject, object_ = (second, first) if head == "type" else (first, second)
+        return Triple(self.node(subject), predicate, self.node(object_))
+
+    def name(self, token: Syntax) -> Term:
+        if token == "type":
+            return _TYPE
+        if ":" in token:
+            is_iri = "://" in token or token.partition(":")[0] not in self.prefixes
+            return iri(str(token)) if is_iri and _BARE_IRI.match(token) else super().name(token)
+        if self.namespace is not None:
+            return iri(self.namespace + token)
+        match self.candidates[token]:
+            case [only]:
+                return iri(only)
+            case []:
+                close = self.vocabulary.similar(str(token))
+                hint = f"did you mean {_listed(close)}?" if close else "write the IRI in full, or give a namespace"
+                raise self.source.error(f"nothing in the database is named '{token}'", token, hint)
+            case several:
+                hint = "write the IRI in full, or give a namespace"
+                raise self.source.error(f"'{token}' is ambiguous: it may be {_listed(several)}", token, hint)
+
+
+def _listed(iris: list[str]) -> str:
+    more = [f"{len(iris) - _MOST_CANDIDATES} more"] if len(iris) > _MOST_CANDIDATES else []
+    return " or ".join([f"<{text}>" for text in iris[:_MOST_CANDIDATES]] + more)

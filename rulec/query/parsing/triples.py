@@ -1,0 +1,92 @@
+"""SPARQL's blocks of triples, with their lists, blank nodes and property paths."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import count
+
+from rulec.query.algebra import Alternative, AnyBut, Chain, Inverse, Node, Path, Quad, Repeat, Triple, Var
+from rulec.query.parsing.source import Source, Syntax, kind
+from rulec.query.parsing.terms import TermReader
+from rulec.terms import RDF, Term, iri
+
+_FIRST, _REST, _NIL = iri(RDF + "first"), iri(RDF + "rest"), iri(RDF + "nil")
+
+
+class TripleReader(TermReader):
+    def __init__(self, source: Source, prefixes: Mapping[str, str], base: str | None) -> None:
+        super().__init__(source, prefixes, base)
+        self._numbers = count(1)
+
+    def fresh(self, mark: str = "#") -> Var:
+        return Var(f"{mark}{next(self._numbers)}")
+
+    def triples(self, block: Syntax) -> list[Triple]:
+        """Blank nodes come out as hidden variables."""
+        found: list[Triple] = []
+        for statement in block.children:
+            subject, *properties = statement.children
+            node = self._node(subject, found)
+            for listed in properties:
+                self._properties(node, listed, found)
+        return found
+
+    def template(self, syntax: Syntax, graph: Node | None = None) -> Iterator[Quad]:
+        for part in syntax.children:
+            if kind(part) == "graph_template":
+                name, inner = part.children
+                yield from self.template(inner, self.node(name))
+                continue
+            for triple in self.triples(part):
+                if not isinstance(triple.p, Var | Term):
+                    raise self.source.error("a property path cannot stand in a template", part)
+                yield Quad(_as_blank(triple.s), triple.p, _as_blank(triple.o), graph)
+
+    def _properties(self, subject: Node, properties: Syntax, found: list[Triple]) -> None:
+        for listed in properties.children:
+            verb, *objects = listed.children
+            predicate = self.variable(verb) if kind(verb) == "VAR" else self._path(verb)
+            for object_ in objects:
+                nested: list[Triple] = []
+                found += [Triple(subject, predicate, self._node(object_, nested)), *nested]
+
+    def _node(self, syntax: Syntax, found: list[Triple]) -> Node:
+        match kind(syntax):
+            case "BLANK":
+                return Var(str(syntax))
+            case "nil":
+                return _NIL
+            case "anonymous" | "described_blank":
+                node = self.fresh("_:-")  # no label starts with a hyphen
+                for properties in syntax.children:
+                    self._properties(node, properties, found)
+                return node
+            case "collection":
+                cells: list[Node] = [self.fresh("_:-") for _ in syntax.children]
+                for cell, member, rest in zip(cells, syntax.children, [*cells[1:], _NIL], strict=True):
+                    found += [Triple(cell, _FIRST, self._node(member, found)), Triple(cell, _REST, rest)]
+                return cells[0]
+        return self.node(syntax)
+
+    def _path(self, syntax: Syntax) -> Path:
+        match kind(syntax):
+            case "path":
+                return Alternative(tuple(map(self._path, syntax.children)))
+            case "sequence":
+                return Chain(tuple(map(self._path, syntax.children)))
+            case "inverse":
+                return Inverse(self._path(syntax.children[0]))
+            case "repeat":
+                inner, sign = syntax.children
+                return Repeat(self._path(inner), zero=sign != "+", many=sign != "?")
+            case "negated":
+                forward = AnyBut(tuple(self.term(c) for c in syntax.children if kind(c) != "inverse_link"))
+                backward = AnyBut(tuple(self.term(c.children[0]) for c in syntax.children if kind(c) == "inverse_link"))
+                if not backward.predicates:
+                    return forward
+                return Alternative((forward, Inverse(backward))) if forward.predicates else Inverse(backward)
+        return self.term(syntax)
+
+
+def _as_blank(node: Node) -> Node:
+    return Term("blank", node.name) if isinstance(node, Var) and node.hidden else node

@@ -1,0 +1,1 @@
+"""The algebra to one DuckDB statement. `statements` is the way in."""

@@ -1,0 +1,169 @@
+"""An expression of the algebra to a Value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from rulec.diagnostics import Error
+from rulec.query.algebra import Call, Exists, Expression, Pattern, Var
+from rulec.query.sql import comparisons, hashes, moments, numbers, regex, strings, terms
+from rulec.query.sql.casts import CASTS
+from rulec.query.sql.comparisons import truth
+from rulec.query.sql.context import Context
+from rulec.query.sql.families import NUMBERS
+from rulec.query.sql.text import all_of, any_of, negation
+from rulec.query.sql.values import Form, Value, boolean, choose, coalesce, constant, let_first, text
+from rulec.terms import Term
+
+# Bound to a text that is unique to each solution, wherever BNODE needs one.
+SOLUTION = Var("#solution")
+
+_ORDERINGS = ("<", "<=", ">", ">=")
+_ARITHMETIC: dict[tuple[str, int], Callable[..., Value]] = {
+    ("+", 2): numbers.add,
+    ("-", 2): partial(numbers.add, sign="-"),
+    ("*", 2): numbers.multiply,
+    ("/", 2): numbers.divide,
+    ("+", 1): partial(numbers.mapped, template="{0}"),
+    ("-", 1): partial(numbers.mapped, template="(-{0})"),
+    ("ABS", 1): partial(numbers.mapped, template="abs({0})"),
+    ("CEIL", 1): partial(numbers.mapped, template="ceil({0})", keeps_integers=True),
+    ("FLOOR", 1): partial(numbers.mapped, template="floor({0})", keeps_integers=True),
+    # XPath rounds a half up, where DuckDB rounds it away from zero.
+    ("ROUND", 1): partial(
+        numbers.mapped, template="if({0} - floor({0}) < 0.5, floor({0}), ceil({0}))", keeps_integers=True
+    ),
+    ("RAND", 0): lambda: numbers.loose("random()", "double"),
+}
+
+
+def _if(condition: Value, then: Value, otherwise: Value) -> Value:
+    def chosen(test: Value, *branches: Value) -> Value:
+        return choose((test.sql, branches[0]), (negation(test.sql), branches[1]))
+
+    return let_first(boolean(truth(condition)), [then.decoded(), otherwise.decoded()], chosen)
+
+
+_FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "||": lambda *values: boolean(any_of(*map(truth, values))),
+    "&&": lambda *values: boolean(all_of(*map(truth, values))),
+    "!": lambda value: boolean(negation(truth(value))),
+    "BOUND": lambda value: boolean(value.bound, nullable=False),
+    "IF": _if,
+    "COALESCE": coalesce,
+    "ISIRI": partial(terms.is_kind, kind="iri"),
+    "ISBLANK": partial(terms.is_kind, kind="blank"),
+    "ISLITERAL": partial(terms.is_kind, kind="literal"),
+    "ISNUMERIC": partial(terms.is_in, families=NUMBERS),
+    "STR": terms.string_of,
+    "LANG": terms.language,
+    "DATATYPE": terms.datatype,
+    "IRI": terms.to_iri,
+    "STRDT": terms.with_datatype,
+    "STRLANG": terms.with_language,
+    "UUID": lambda: text(f"('urn:uuid:' || {terms.UUID.sql})", "iri"),
+    "STRUUID": lambda: terms.UUID,
+    "STRLEN": strings.length,
+    "SUBSTR": strings.substring,
+    "UCASE": strings.upper_case,
+    "LCASE": strings.lower_case,
+    "STRSTARTS": partial(strings.has_part, function="starts_with"),
+    "STRENDS": partial(strings.has_part, function="ends_with"),
+    "CONTAINS": partial(strings.has_part, function="contains"),
+    "STRBEFORE": partial(strings.beside, after=False),
+    "STRAFTER": partial(strings.beside, after=True),
+    "ENCODE_FOR_URI": strings.encode_for_uri,
+    "CONCAT": strings.concatenation,
+    "LANGMATCHES": strings.language_matches,
+    "REGEX": regex.matches,
+    "REPLACE": regex.replace,
+    "NOW": lambda: moments.NOW,
+    **{
+        name: partial(moments.field, name=name.lower().rstrip("s"))
+        for name in ("YEAR", "MONTH", "DAY", "HOURS", "MINUTES")
+    },
+    "SECONDS": moments.seconds,
+    "TIMEZONE": moments.timezone,
+    "TZ": moments.timezone_text,
+    **{name: partial(hashes.digest, name=name.lower()) for name in ("MD5", "SHA1", "SHA256", "SHA384", "SHA512")},
+    **CASTS,
+}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where an expression stands."""
+
+    context: Context
+    variable: Callable[[Var], Value]
+    exists: Callable[[Pattern], str]
+
+    def condition(self, expression: Expression) -> str:
+        return truth(self._loose(expression))
+
+    def value(self, expression: Expression) -> Value:
+        result = self._loose(expression)
+        return numbers.canonical(result) if _is_arithmetic(expression) else result
+
+    def _loose(self, expression: Expression) -> Value:
+        """Like `value`, but a computed number may have any lexical form: for those who want only its value."""
+        match expression:
+            case Var():
+                return self.variable(expression)
+            case Term():
+                return constant(expression)
+            case Exists(pattern):
+                return boolean(self.exists(pattern), nullable=False)
+        name, arguments = expression.function, expression.arguments
+        if _is_arithmetic(expression):
+            return _ARITHMETIC[name, len(arguments)](*map(self._loose, arguments))
+        if name in _ORDERINGS:
+            return comparisons.ordered(*map(self._loose, arguments), sign=name)
+        if name in ("=", "IN"):
+            return self._is_among(*map(self._loose, arguments))
+        values = [self.value(argument) for argument in arguments]
+        if name == "SAMETERM":
+            return comparisons.same_term(
+                self._stored_like(values[0], values[1]), self._stored_like(values[1], values[0])
+            )
+        if name == "BNODE":
+            return terms.fresh_blank(self.variable(SOLUTION), *values) if values else terms.fresh_blank()
+        return _call(expression, values)
+
+    def _is_among(self, needle: Value, *members: Value) -> Value:
+        if len(members) == 1:
+            needle, members = (members[0], (needle,)) if needle.constant else (needle, members)
+        iris = [member.constant for member in members if member.constant and member.constant.kind == "iri"]
+        if needle.form is Form.ID and iris and len(iris) == len(members):
+            return boolean(f"({needle.sql} IN ({', '.join(map(self.context.id, iris))}))")
+        if len(members) <= 1:
+            return comparisons.equal(needle, *members) if members else boolean("false", nullable=False)
+        return let_first(needle, members, _equals_any)
+
+    def _stored_like(self, value: Value, other: Value) -> Value:
+        """A constant as an id, if that spares decoding `other`."""
+        if value.constant and other.form is Form.ID:
+            return replace(value, sql=self.context.id(value.constant), form=Form.ID, static_tag=None, constant=None)
+        return value
+
+
+def _equals_any(needle: Value, *members: Value) -> Value:
+    return boolean(any_of(*(truth(comparisons.equal(needle, member)) for member in members)))
+
+
+def _is_arithmetic(expression: Expression) -> bool:
+    return isinstance(expression, Call) and (expression.function, len(expression.arguments)) in _ARITHMETIC
+
+
+def _call(call: Call, values: list[Value]) -> Value:
+    if call.function not in _FUNCTIONS:
+        raise Error(f"the function <{call.function}> is not supported", call.position)
+    if call.function in CASTS and len(values) != 1:
+        raise Error(f"a cast takes 1 argument, not {len(values)}", call.position)
+    try:
+        return _FUNCTIONS[call.function](*values)
+    except Error as failure:
+        [found] = failure.diagnostics
+        raise Error(found.message, call.position, found.hint) from None

@@ -1,0 +1,161 @@
+"""Basic graph patterns and property paths."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from rulec.query.algebra import Alternative, AnyBut, Chain, Inverse, Node, Path, Repeat, Triple, Var, find
+from rulec.query.sql.context import Context, Environment, Seeds
+from rulec.query.sql.families import ANY, RESOURCES
+from rulec.query.sql.select import Select, union
+from rulec.query.sql.values import Form, Value
+from rulec.terms import Term
+
+_START, _END = Var("#start"), Var("#end")
+_FAMILIES = {"s": RESOURCES, "p": frozenset({"iri"}), "o": ANY}
+
+
+def join_triples(select: Select, triples: Iterable[Triple], environment: Environment) -> None:
+    """Joins them outwards from the constants, so that a repeated path can start from what is bound before it."""
+    context = select.context
+    waiting = [flat for triple in triples for flat in _flattened(context, triple)]
+    in_graph: set[Node] = set()
+    while waiting:
+        triple = min(waiting, key=lambda candidate: _priority(candidate, select, environment))
+        waiting.remove(triple)
+        if isinstance(triple.p, Repeat | Alternative):
+            select.join(_path(context, triple, seeded(select, triple, environment, in_graph)))
+        else:
+            select.join(scan(context, triple, environment))
+            in_graph |= {triple.s, triple.o}
+
+
+def _flattened(context: Context, triple: Triple) -> Iterator[Triple]:
+    match triple.p:
+        case Inverse(path):
+            yield from _flattened(context, Triple(triple.o, path, triple.s))
+        case Chain(paths):
+            stops = [triple.s, *(context.fresh("via") for _ in paths[1:]), triple.o]
+            for start, path, end in zip(stops, paths, stops[1:], strict=False):
+                yield from _flattened(context, Triple(start, path, end))
+        case _:
+            yield triple
+
+
+def _priority(triple: Triple, select: Select, environment: Environment) -> tuple[bool, bool, bool]:
+    connected = any(node in select.bindings for node in (triple.s, triple.p, triple.o) if isinstance(node, Var))
+    anchored = connected or any(isinstance(end, Term) or end in environment.seeds for end in (triple.s, triple.o))
+    return not connected, not anchored, isinstance(triple.p, Repeat | Alternative)
+
+
+def seeded(select: Select, user: object, environment: Environment, in_graph: Iterable[Node] = ()) -> Environment:
+    """Adds what `select` binds to the seeds, if `user` has a repeated path that may start from it."""
+    if next(find(user, Repeat), None) is None:
+        return environment
+    certain = {v for v, value in select.bindings.items() if value.form is Form.ID and not value.nullable}
+    useful = [variable for variable in find(user, Var) if variable in certain]
+    if not useful:
+        return environment
+    table = select.wrap("bound")
+    seeds = {v: Seeds(f"SELECT {select.context.column(v)} FROM {table}", v in in_graph) for v in useful}
+    return replace(environment, seeds={**environment.seeds, **seeds})
+
+
+def scan(context: Context, triple: Triple, environment: Environment) -> Select:
+    alias = context.alias("t")
+    select = Select(context, f"{context.default_graph if environment.graph is None else context.named_graphs} {alias}")
+    if environment.graph is not None:
+        select.where(f"{alias}.g = {environment.graph}")
+    for place, node in (("p", triple.p), ("s", triple.s), ("o", triple.o)):
+        if isinstance(node, AnyBut):
+            excluded = ", ".join(map(context.id, node.predicates))
+            select.where(*([f"{alias}.p NOT IN ({excluded})"] if excluded else []))
+        else:
+            assert isinstance(node, Var | Term)
+            _place(select, node, Value(f"{alias}.{place}", Form.ID, _FAMILIES[place], nullable=False))
+    return select
+
+
+def _place(select: Select, node: Node, column: Value) -> None:
+    if isinstance(node, Term):
+        select.where(f"{column.sql} = {select.context.id(node)}")
+    elif node in select.bindings:
+        select.where(f"{column.sql} = {select.bindings[node].sql}")
+    else:
+        select.bind(node, column)
+
+
+def _matches(context: Context, triple: Triple, environment: Environment) -> Select:
+    select = Select(context)
+    join_triples(select, [triple], environment)
+    select.keep(node for node in (triple.s, triple.o) if isinstance(node, Var))
+    return select
+
+
+def _path(context: Context, triple: Triple, environment: Environment) -> Select:
+    if isinstance(triple.p, Alternative):
+        return union(context, [_matches(context, replace(triple, p=path), environment) for path in triple.p.paths])
+    assert isinstance(triple.p, Repeat)
+    start, end, repeat = triple.s, triple.o, triple.p
+
+    def certainty(node: Node) -> tuple[bool, bool]:
+        return isinstance(node, Term), node in environment.seeds
+
+    if certainty(end) > certainty(start):
+        start, end, repeat = end, start, replace(repeat, path=Inverse(repeat.path))
+    pairs = _reachable(context, start, repeat, environment)
+    select = Select(context, pairs)
+    for node, column in ((start, "start"), (end, "node")):
+        _place(select, node, Value(f"{pairs}.{column}", Form.ID, ANY, nullable=False))
+    return select
+
+
+def _reachable(context: Context, start: Node, repeat: Repeat, environment: Environment) -> str:
+    """Defines a table of distinct pairs (start, node), for no more starts than are wanted, and returns its name."""
+    step = _single_step(repeat.path) if repeat.many else repeat.path
+    edges = _matches(context, Triple(_START, step, _END), Environment(environment.graph)).wrap("edges")
+    source, target = (f"{edges}.{context.column(variable)}" for variable in (_START, _END))
+    seeds = Seeds(context.stored(start).sql, in_graph=True) if isinstance(start, Term) else environment.seeds.get(start)
+    one_step = f"SELECT {source} AS start, {target} AS node FROM {edges}"
+    one_step += f" WHERE {source} IN ({seeds.sql})" if seeds else ""
+    name = context.alias("reach")
+    anchor = _no_step(context, start, seeds, environment) if _may_stay(repeat) else one_step
+    further = f"SELECT {name}.start, {target} FROM {name} JOIN {edges} ON {source} = {name}.node"
+    return context.define(name, f"{anchor}\nUNION\n{further if repeat.many else one_step}")
+
+
+def _no_step(context: Context, start: Node, seeds: Seeds | None, environment: Environment) -> str:
+    """A constant is at no distance from itself. A variable ranges only over the graph's subjects and objects."""
+    if seeds and seeds.in_graph:
+        nodes = f"SELECT {seeds.sql}" if isinstance(start, Term) else seeds.sql
+    else:
+        sides = [scan(context, Triple(_START, AnyBut(()), _END), environment) for _ in range(2)]
+        columns = [side.bindings[variable].sql for side, variable in zip(sides, (_START, _END), strict=True)]
+        for side, column in zip(sides, columns, strict=True):
+            side.where(*([f"{column} IN ({seeds.sql})"] if seeds else []))
+        nodes = "\nUNION\n".join(side.render([column]) for side, column in zip(sides, columns, strict=True))
+    return f"SELECT id AS start, id AS node FROM ({nodes}) nodes(id)"
+
+
+def _may_stay(path: Path) -> bool:
+    match path:
+        case Repeat(inner, zero):
+            return zero or _may_stay(inner)
+        case Inverse(inner):
+            return _may_stay(inner)
+        case Alternative(paths):
+            return any(map(_may_stay, paths))
+    return False
+
+
+def _single_step(path: Path) -> Path:
+    """Within a repetition `p*` reaches no more than `p` does, and needs no closure of its own."""
+    match path:
+        case Repeat(inner):
+            return _single_step(inner)
+        case Inverse(inner):
+            return Inverse(_single_step(inner))
+        case Alternative(paths):
+            return Alternative(tuple(map(_single_step, paths)))
+    return path

@@ -1,0 +1,122 @@
+"""SPARQL Update. Each operation becomes rows of the table `staged`, which the caller adds or removes."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from rulec.diagnostics import Error, warn
+from rulec.query.algebra import Clear, Dataset, Modify, Operation, Quad, Transfer, find
+from rulec.query.execution import query_errors
+from rulec.query.parsing.sparql import parse_update
+from rulec.query.request import RequestText, bounded_recursion, read_request
+from rulec.query.sql.changes import CHANGES, changes_statement, encoded_changes, new_terms
+from rulec.query.sql.context import Context
+from rulec.query.sql.statements import use_graphs
+from rulec.store import dictionary
+from rulec.store.database import Database
+from rulec.store.prefixes import prefixes
+from rulec.terms import Term, blank
+
+_STAGE = "CREATE OR REPLACE TEMP TABLE staged AS "
+_DEFAULT_GRAPH = "SELECT s, p, o, NULL::INTEGER AS g FROM _rulec.explicit WHERE in_default"
+
+
+def apply(
+    database: Database,
+    update: str | os.PathLike[str],
+    *,
+    add: Callable[[], None],
+    remove: Callable[[], None],
+    base: str | None = None,
+) -> None:
+    source, base = read_request(update, "update", base)
+    with bounded_recursion():
+        operations = parse_update(source, prefixes(database), base)
+        if isinstance(update, RequestText) and update.dataset:
+            operations = [_using(operation, update.dataset) for operation in operations]
+        for operation in operations:
+            _Updater(database, add, remove).run(operation)
+
+
+def _using(operation: Operation, dataset: Dataset) -> Operation:
+    if not isinstance(operation, Modify):
+        return operation
+    if operation.dataset:
+        raise Error("the update has USING or WITH, so the request cannot name its graphs too")
+    return replace(operation, dataset=dataset)
+
+
+@dataclass(frozen=True)
+class _Updater:
+    database: Database
+    add: Callable[[], None]
+    remove: Callable[[], None]
+
+    def run(self, operation: Operation) -> None:
+        match operation:
+            case Clear("ALL"):
+                self._apply(self.remove, f"{_DEFAULT_GRAPH} UNION ALL FROM _rulec.named")
+            case Clear("NAMED"):
+                self._apply(self.remove, "FROM _rulec.named")
+            case Clear(graph):
+                self._apply(self.remove, self._content(graph if isinstance(graph, Term) else None))
+            case Transfer(source, target):
+                name = dictionary.intern(self.database, [target])[target] if target else "NULL"
+                self._apply(self.add, f"SELECT s, p, o, {name}::INTEGER AS g FROM ({self._content(source)})")
+            case Modify(delete, insert, None):
+                self._list("update_delete", delete, intern=False)
+                self._list("update_insert", insert, intern=True)
+                self._delete_then_insert()
+            case Modify():
+                # Both templates read one evaluation of the pattern, made before either takes effect.
+                self._match(operation)
+                self._delete_then_insert()
+
+    def _content(self, graph: Term | None) -> str:
+        if graph is None:
+            return _DEFAULT_GRAPH
+        return f"FROM _rulec.named WHERE g = {dictionary.lookup(self.database, [graph]).get(graph, 0)}"
+
+    def _apply(self, change: Callable[[], None], quads: str) -> None:
+        if self.database.value(_STAGE + quads):
+            change()
+        else:
+            self.database.execute("DROP TABLE staged")
+
+    def _delete_then_insert(self) -> None:
+        self._apply(self.remove, "FROM update_delete")
+        # Queries see the union of the graphs, so such a triple would seem to have survived for no reason.
+        deleted = "FROM update_delete ANTI JOIN update_insert USING (s, p, o) WHERE g IS NULL"
+        if self.database.rows(f"FROM _rulec.named SEMI JOIN ({deleted}) USING (s, p, o) LIMIT 1"):
+            warn("some triples deleted from the default graph are still in named graphs", "delete them within GRAPH")
+        self._apply(self.add, "FROM update_insert")
+        self.database.execute("DROP TABLE update_delete; DROP TABLE update_insert")
+
+    def _list(self, table: str, quads: Sequence[Quad], *, intern: bool) -> None:
+        written = set(find(quads, Term))
+        stored = {term: blank(f"b{uuid.uuid4().hex}") if term.kind == "blank" else term for term in written}
+        ids = (dictionary.intern if intern else dictionary.lookup)(self.database, sorted(stored.values(), key=str))
+        numbers: dict[object, int] = {term: ids.get(stored[term], 0) for term in written}
+        columns = zip(*((quad.s, quad.p, quad.o, quad.g) for quad in quads), strict=True)
+        # One string for each column is far quicker for DuckDB to read than a row of constants for each quad.
+        lists = [str([numbers.get(term, "NULL") for term in column]).replace("'", "") for column in columns] or [
+            "[]"
+        ] * 4
+        selected = ", ".join(f"unnest('{ids}'::INTEGER[]) AS {name}" for ids, name in zip(lists, "spog", strict=True))
+        self.database.execute(f"CREATE TEMP TABLE {table} AS SELECT {selected}")
+
+    def _match(self, operation: Modify) -> None:
+        database = self.database
+        dictionary.intern(database, (term for term in find(operation.insert, Term) if term.kind != "blank"))
+        context = Context(dictionary.lookup(database, find(operation, Term)), prefixes(database))
+        use_graphs(context, operation.dataset)
+        statement = changes_statement(context, operation)
+        with query_errors(database):
+            database.connection.execute(f"CREATE TEMP TABLE {CHANGES} AS {statement}").fetchall()
+        database.execute(new_terms(dictionary.last_ids(database)))
+        for table, inserted in (("update_delete", False), ("update_insert", True)):
+            database.execute(f"CREATE TEMP TABLE {table} AS {encoded_changes(inserted)}")
+        database.execute(f"DROP TABLE {CHANGES}")

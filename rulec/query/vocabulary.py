@@ -1,0 +1,77 @@
+"""What translation looks up in the database: the ids of constants and the IRIs behind KIF's bare names."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
+
+from rulec.store import dictionary
+from rulec.store.database import Database, quoted
+from rulec.terms import FIRST_BLANK_ID, OWL, RDF, RDFS, Term, iri
+
+_IS_IRI = f"id BETWEEN 1 AND {FIRST_BLANK_ID - 1}"
+_MOST_REMEMBERED = 100_000
+_DECLARATIONS = [iri(RDFS + "Class"), iri(OWL + "Class"), iri(RDF + "Property")] + [
+    iri(f"{OWL}{kind}Property") for kind in ("Object", "Datatype", "Annotation")
+]
+
+
+@dataclass
+class _Memory:
+    """Each look-up reads the whole dictionary. Terms are only ever added, so answers hold until it grows."""
+
+    size: int
+    ids: dict[Term, int | None] = field(default_factory=dict)
+    iris: dict[str, list[str]] = field(default_factory=dict)
+
+
+_memories: WeakKeyDictionary[Database, _Memory] = WeakKeyDictionary()
+
+
+class Vocabulary:
+    def __init__(self, database: Database, reader: Database) -> None:
+        """`reader` is a cursor of `database`, in a transaction that sees only what is committed."""
+        self._reader = reader
+        size = reader.value("SELECT count(*) FROM _rulec.terms")
+        memory = _memories.get(database)
+        if memory is None or memory.size != size or len(memory.ids) + len(memory.iris) > _MOST_REMEMBERED:
+            memory = _memories[database] = _Memory(size)
+        self._memory = memory
+
+    def ids(self, terms: Iterable[Term]) -> dict[Term, int]:
+        wanted, known = set(terms), self._memory.ids
+        missing = [term for term in wanted if term not in known]
+        known.update({**dict.fromkeys(missing), **dictionary.lookup(self._reader, missing)})
+        return {term: id_ for term in wanted if (id_ := known[term]) is not None}
+
+    def named(self, names: set[str]) -> dict[str, list[str]]:
+        """For each local name its classes and properties, or failing those, any IRI that ends in it."""
+        known = self._memory.iris
+        if missing := [name for name in names if name not in known]:
+            ends = " OR ".join(f"ends_with(lexical, {quoted(name)})" for name in missing)
+            sql = f"SELECT lexical FROM _rulec.terms WHERE {_IS_IRI} AND ({ends}) ORDER BY 1"
+            found = [text for (text,) in self._reader.rows(sql)]
+            known.update({name: [text for text in found if _local_name(text) == name] for name in missing})
+        schema = set(self._schema()) if any(len(known[name]) > 1 for name in names) else set()
+        return {name: [text for text in known[name] if text in schema] or known[name] for name in names}
+
+    def similar(self, name: str) -> list[str]:
+        schema = self._schema()
+        close = difflib.get_close_matches(name.lower(), {_local_name(text).lower() for text in schema})
+        return [text for local in close for text in schema if _local_name(text).lower() == local]
+
+    def _schema(self) -> list[str]:
+        """The IRIs that are used or declared as classes or properties."""
+        ids = self.ids([iri(RDF + "type"), *_DECLARATIONS])
+        type_ = ids.pop(iri(RDF + "type"), 0)
+        used = f"""SELECT p FROM _rulec.closure UNION SELECT o FROM _rulec.closure WHERE p = {type_}
+            UNION SELECT s FROM _rulec.closure WHERE p = {type_} AND o IN ({", ".join(map(str, [0, *ids.values()]))})"""
+        sql = f"SELECT lexical FROM _rulec.terms WHERE {_IS_IRI} AND id IN ({used}) ORDER BY 1"
+        return [text for (text,) in self._reader.rows(sql)]
+
+
+def _local_name(text: str) -> str:
+    return re.split("[#/:]", text)[-1]
