@@ -10,13 +10,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 import rulec
-from benchmarks import live, lubm, owl2bench, peers, rules, scale, shapes, speed, wordnet
+from benchmarks import generator, live, lubm, owl2bench, peers, rules, scale, shapes, speed, wordnet
 from benchmarks.lab import CHECKOUT, Failed, Lab, Skipped
 from benchmarks.page import render, rewrite_docs
 from rulec.bench.tables import Table
 
 BENCHMARKS: dict[str, Callable[[Lab], list[Table]]] = {
     "startup": speed.startup,
+    "generator": generator.official_datasets,
     "speed": speed.beside_baseline,
     "rulesets": lubm.rulesets,
     "queries": lubm.queries,

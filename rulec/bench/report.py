@@ -25,7 +25,8 @@ h2, figcaption { font-size: 1.05rem; font-weight: 600; margin: 1.8rem 0 .5rem }
 .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(32rem, 100%), 1fr)); column-gap: 2.5rem }
 section { overflow-x: auto } .wide { grid-column: 1 / -1 } figure { margin: 0 } img { width: 100% }
 table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; font-size: .9rem }
-th, td { padding: .15rem .65rem; text-align: left; white-space: nowrap } th { border-bottom: 1px solid }
+th, td { padding: .15rem .55rem; text-align: left; }
+td { white-space: nowrap } th { border-bottom: 1px solid; vertical-align: bottom } table { margin-bottom: .5rem }
 .figure { text-align: right } tbody tr:nth-child(even) { background: #f5f5f5 }
 pre { background: #f5f5f5; padding: .6rem; overflow-x: auto; font-size: .8rem; user-select: all }
 """

@@ -29,7 +29,7 @@ app = typer.Typer(
 
 
 Sizes = Annotated[
-    list[int] | None, typer.Argument(metavar="N", min=1, help="Universities. Default: 1.", show_default=False)
+    list[int] | None, typer.Argument(metavar="N...", min=1, help="Universities. Default: 1.", show_default=False)
 ]
 Data = Annotated[
     list[Path] | None,
@@ -192,7 +192,7 @@ def _exquant(
     session: Session,
     lengths: Annotated[
         list[int] | None,
-        typer.Argument(metavar="N", min=1, help="The chain's length. Default: 1000.", show_default=False),
+        typer.Argument(metavar="N...", min=1, help="The chain's length. Default: 1000.", show_default=False),
     ] = None,
 ) -> Report:
     """Exquant: a long chain under a transitive property.

@@ -15,12 +15,11 @@ from rulec.bench.settings import Settings
 from rulec.bench.suites import exquant, lubm, owl2bench, wordnet
 from rulec.bench.systems import PEERS, Job
 from rulec.bench.watchdog import watched
-from rulec.cli.application import app
+from rulec.cli.application import application
 from tests.bench.test_generators import SMALL_RANGES
 from tests.shared_data import DATA, needs_data
 
-UNSOUND = """Imports { owl-horst }
-Prefices {
+UNSOUND = """Prefices {
   ub : http://swat.cse.lehigh.edu/onto/univ-bench.owl#
   rdf : http://www.w3.org/1999/02/22-rdf-syntax-ns#
 }
@@ -37,7 +36,8 @@ PAIRS = "SELECT ?s ?o { ?s <http://e/p> ?o }"
 def test_lubm_under_incomplete_complete_and_unsound_rules(tmp_path):
     (tmp_path / "unsound.pie").write_text(UNSOUND)
     rules = [f"--rules={each}" for each in ("l2", "owl-horst", tmp_path / "unsound.pie")]
-    outcome = CliRunner().invoke(app, ["bench", "lubm", "1", *rules, "--repeats=2", "-o", str(tmp_path / "out")])
+    arguments = ["bench", "lubm", "1", *rules, "--repeats=2", "-o", str(tmp_path / "out")]
+    outcome = CliRunner().invoke(application(arguments), arguments)
     assert outcome.exit_code == 0, outcome.exception
     results = json.loads((tmp_path / "out" / "results.json").read_text())
     l2, horst, unsound = ({query["name"]: query for query in run["queries"]} for run in results["runs"])

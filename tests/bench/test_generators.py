@@ -1,4 +1,3 @@
-import hashlib
 import re
 from collections import Counter
 
@@ -8,6 +7,7 @@ import rdflib
 from rdflib.compare import isomorphic
 
 import rulec
+from benchmarks.generator import CHECKSUMS, checksum, lines_of
 from rulec.bench.generators import lubm, owl2bench
 from rulec.bench.generators.java_random import JavaRandom
 from rulec.bench.suites.owl2bench import queries
@@ -17,34 +17,16 @@ from tests.shared_data import DATA, needs_data
 SMALL_RANGES = "[university]\ncolleges = [2, 2]\npublications = [5, 5]\n[college]\ndepartments = [1, 1]\n"
 
 
-def checksum(lines):
-    distinct = sorted(set(lines))
-    return len(distinct), hashlib.sha256(b"".join(distinct)).hexdigest()
-
-
-def lines_of(folder):
-    return [line for path in sorted(folder.glob("*.nt")) for line in path.read_bytes().splitlines(keepends=True)]
-
-
-LUBM_1 = (100543, "d28d8017c82ff50164650690e2e1a600bd7cf07e223bf43b91f666e8545ae0bd")
-
-
 def test_the_stream_is_that_of_java():
     random = JavaRandom(42)
     assert [random.below(10) for _ in range(5)] == [0, 3, 8, 4, 0]
 
 
-@pytest.mark.parametrize(
-    ("universities", "seed", "official"),
-    [
-        (1, 0, LUBM_1),
-        (2, 7, (299344, "7b59b33f30c65b167db2d3d17aa556ba8ad911f4d04f98d42a43f770d763e666")),
-        (10, 0, (1272575, "bf93121c3a9b8ba15eaab5f33190bcf9381c4dee6a16435d2dfd9268cd1a2e34")),
-    ],
-)
-def test_lubm_is_the_official_dataset(tmp_path, universities, seed, official):
-    lubm.generate(universities, tmp_path, seed=seed, workers=2)
-    assert checksum(lines_of(tmp_path)) == official
+@pytest.mark.parametrize(("universities", "seed"), [(1, 0), (2, 7)])
+def test_lubm_is_the_official_dataset(tmp_path, universities, seed):
+    """`python -m benchmarks generator` checks the larger ones."""
+    lubm.generate(universities, tmp_path, seed=seed)
+    assert checksum(lines_of(tmp_path)) == CHECKSUMS[universities, seed]
 
 
 def test_rdfxml_has_the_same_triples_in_a_file_per_department(tmp_path):
@@ -53,7 +35,7 @@ def test_rdfxml_has_the_same_triples_in_a_file_per_department(tmp_path):
     assert len(files) == 15
     parsed = (pyoxigraph.parse(path=path, format=pyoxigraph.RdfFormat.RDF_XML) for path in files)
     text = b"".join(pyoxigraph.serialize(quads, format=pyoxigraph.RdfFormat.N_TRIPLES) for quads in parsed)
-    assert checksum(text.splitlines(keepends=True)) == LUBM_1
+    assert checksum(text.splitlines(keepends=True)) == CHECKSUMS[1, 0]
 
 
 @needs_data

@@ -146,7 +146,11 @@ class _University:
         self._link(college, "isPartOf", self.name)
         self._link(college, "isAffiliatedOrganizationOf", self.name)
         self._link(college, "hasCollegeDiscipline", discipline)
-        self._link(college, "hasDean", self.dice.one(self.dice.one(departments).all("FullProfessor")))
+        home = self.dice.one(departments)
+        dean = self.dice.one(home.all("FullProfessor"))
+        self._link(college, "hasDean", dean)
+        for course in self.dice.several(1, home.all("ElectiveCourse")):  # Q22 asks who takes a dean's course
+            self._link(dean, "teachesCourse", course)
         for department in departments:
             self._declare(department.name, "Department")
             self._link(department.name, "isPartOf", college)

@@ -1,5 +1,7 @@
 """reasonable: most of the OWL 2 RL rules, in Rust."""
 
+from pathlib import Path
+
 import rdflib
 import reasonable  # type: ignore[import-untyped, unused-ignore]
 from rdflib.term import Node
@@ -16,7 +18,10 @@ class Reasoner:
         rdflib.NORMALIZE_LITERALS = False  # or its answers would differ from the input in spelling
 
     def load(self) -> None:
-        self._reasoner.load_file(self._job.sources[0])
+        # It reads only files named like Turtle, of which N-Triples is a subset.
+        turtle = Path(self._job.output).with_suffix(".ttl")
+        turtle.hardlink_to(self._job.sources[0])
+        self._reasoner.load_file(str(turtle))
 
     def reason(self) -> None:
         """Its only call that reasons also builds the rdflib terms of the closure."""
