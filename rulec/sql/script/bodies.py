@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from sqlglot import exp
 
 from rulec.plan.clauses import Clause, variables_of
-from rulec.rules.model import Atom, Condition, Node, ValueTest, Variable, condition_nodes, condition_variables
+from rulec.rules.model import (
+    Atom,
+    Condition,
+    Node,
+    NotBlank,
+    NotLiteral,
+    Unequal,
+    ValueTest,
+    Variable,
+    condition_variables,
+)
 from rulec.sql import fresh
 from rulec.sql import trees as t
 from rulec.sql.script.dialect import TEST_MACROS, Dialect
@@ -24,7 +33,6 @@ class Premise(NamedTuple):
     atom: Atom
     alias: str
     table: exp.Table
-    implied: str = ""  # the columns in which the table has nothing but the atom's constant
 
 
 class Matches:
@@ -41,8 +49,15 @@ class Matches:
         return self.places[node].copy() if isinstance(node, Variable) else self.dialect.constant(node)
 
     def holds(self, condition: Condition) -> Expression:
-        nodes = condition_nodes(condition)
-        return self.dialect.on_terms(condition, self.value(nodes[0]), self.value(nodes[-1]))
+        """All of a condition that needs no dictionary. Of a Test, that is that its left side is a literal."""
+        match condition:
+            case Unequal(left, right):
+                return t.differ(self.value(left), self.value(right))
+            case NotBlank(variable):
+                return self.dialect.not_blank(self.value(variable))
+            case NotLiteral(variable):
+                return exp.Not(this=self.dialect.is_literal(self.value(variable)))
+        return self.dialect.is_literal(self.value(condition.left))
 
     def select(self, fields: Mapping[str, Node | None], *, distinct: bool) -> exp.Select:
         columns = {name: self.value(node) for name, node in fields.items()}
@@ -75,9 +90,9 @@ def conclusions(dialect: Dialect, clause: Clause, premises: Sequence[Premise], l
         matches.add_tests(tests)
     if clause.fresh:
         matches = _with_fresh_nodes(clause, matches.narrowed(clause.outputs))
-    mode = os.environ.get("DIS", "one")
-    repeats = len(clause.outputs) < len(clause.bound) and (mode == "all" or mode == "one" and len(clause.outputs) < 2)
-    return matches.select(dialect.nodes(clause.head), distinct=repeats and not clause.fresh)
+    # A conclusion with one variable is found many times over, and is cheaper to thin out here than with the rest.
+    repeats = len(clause.outputs) < min(2, len(clause.bound)) and not clause.fresh
+    return matches.select(dialect.nodes(clause.head), distinct=repeats)
 
 
 def _body(dialect: Dialect, clause: Clause, groups: list[list[Premise]], needed: Sequence[Variable]) -> Matches:
@@ -104,35 +119,36 @@ def _body(dialect: Dialect, clause: Clause, groups: list[list[Premise]], needed:
 
 
 def _joined(dialect: Dialect, group: Sequence[Premise], conditions: list[Condition], needed: set[Variable]) -> Matches:
-    """Joins connected premises in the order given, and checks each condition as soon as its variables are bound."""
+    """Joins connected premises in the order given, and checks each condition as soon as its variables are bound.
+
+    DuckDB cannot tell the sizes of a recursion's tables, and would reorder a longer join at random. So each pair
+    is joined in a subquery, which also drops the variables that have done their work.
+    """
+
+    def wanted(premises: Sequence[Premise]) -> set[Variable]:
+        return needed.union(*map(_looked_at, conditions), *(premise.atom.variables for premise in premises))
+
     matches = Matches(dialect, group[0].table, {})
-    previous: list[Premise] = []
     for index, premise in enumerate(group):
+        if matches.joins:
+            kept = wanted(group[index:])
+            matches = matches.narrowed((variable for variable in matches.places if variable in kept), "so_far")
         known = set(matches.places)
         links, filters = [], []
         for column, node in dialect.nodes(premise.atom).items():
             here = t.column(column, premise.alias)
-            if isinstance(node, Variable) and node in known:
-                value = matches.value(node)
-                if os.environ.get("PIN") and len(previous) > 1 and value.table != previous[-1].alias:
-                    value = t.coalesce(value, t.column("s", previous[-1].alias))
-                links.append(t.equal(here, value))
-            elif isinstance(node, Variable) and node not in matches.places:
+            if isinstance(node, Variable) and node not in matches.places:
                 matches.places[node] = here
-            elif column not in premise.implied:
-                filters.append(t.equal(here, matches.value(node)))
+            else:
+                (links if node in known else filters).append(t.equal(here, matches.value(node)))
         ready = [condition for condition in conditions if _looked_at(condition) <= matches.places.keys()]
         conditions = [condition for condition in conditions if condition not in ready]
         filters += map(matches.holds, ready)
         if index == 0:
             matches.filters += filters
-            previous.append(premise)
-            continue
-        later = needed.union(*map(_looked_at, conditions), *(other.atom.variables for other in group[index + 1 :]))
-        one_is_enough = later.isdisjoint(matches.places.keys() - known)
-        matches.joins.append(t.join(premise.table, [*links, *filters], kind="SEMI" if one_is_enough else None))
-        if not one_is_enough:
-            previous.append(premise)
+        else:
+            one_is_enough = wanted(group[index + 1 :]).isdisjoint(matches.places.keys() - known)
+            matches.joins.append(t.join(premise.table, [*links, *filters], kind="SEMI" if one_is_enough else None))
     return matches
 
 
@@ -145,24 +161,35 @@ def _components(premises: Sequence[Premise], lead: Premise | None) -> list[list[
     """The groups of premises that variables connect, each in a good order for joining."""
     groups: list[list[Premise]] = []
     remaining = list(premises)
-    bound: set[Variable] = set()
+    bound: dict[Variable, int] = {}  # how many premises were left when each was bound
     while remaining:
-        connected = [premise for premise in remaining if not bound.isdisjoint(premise.atom.variables)]
+        connected = [premise for premise in remaining if not bound.keys().isdisjoint(premise.atom.variables)]
         if not connected:
             groups.append([])
-        best = lead if lead and lead in remaining else min(connected or remaining, key=_breadth(bound))
+        best = min(connected or _starts(remaining, lead), key=_breadth(bound, lead))
         remaining.remove(best)
         groups[-1].append(best)
-        bound.update(best.atom.variables)
+        bound = dict.fromkeys(best.atom.variables, len(remaining)) | bound
     return groups
 
 
-def _breadth(bound: set[Variable]) -> Callable[[Premise], tuple[bool, ...]]:
+def _starts(remaining: list[Premise], lead: Premise | None) -> list[Premise]:
+    """The lead has the fewest facts, unless it is broad: then it is better to know first what to look for in it."""
+    if lead is None or lead not in remaining:
+        return remaining
+    beside = [p for p in remaining if not is_broad(p.atom) and set(p.atom.variables) & set(lead.atom.variables)]
+    return beside if beside and is_broad(lead.atom) else [lead]
+
+
+def _breadth(bound: Mapping[Variable, int], lead: Premise | None) -> Callable[[Premise], tuple[int, ...]]:
     """Ranks premises by how many facts are likely to match. A script is written without seeing the data."""
 
-    def rank(premise: Premise) -> tuple[bool, ...]:
+    def rank(premise: Premise) -> tuple[int, ...]:
         s, p, o = (isinstance(node, Variable) and node not in bound for node in premise.atom.nodes)
-        return s or p or o, s and o, is_broad(premise.atom), s, p
+        # Two broad premises that share only the schema's variables would multiply, so follow the latest variable.
+        latest = min((bound[variable] for variable in premise.atom.variables if variable in bound), default=0)
+        broad = is_broad(premise.atom)
+        return s or p or o, s and o, broad, premise is not lead, latest if broad else 0, s, p
 
     return rank
 

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from sqlglot import exp
-
 from rulec.plan.notation import Notation
 from rulec.plan.strata import Plan
-from rulec.rules.model import Atom, Condition, Node, NotBlank, NotLiteral, ValueTest
+from rulec.rules.model import Atom, Node
 from rulec.sql import trees as t
 from rulec.sql.script.printing import call, string
 from rulec.sql.trees import Expression
@@ -41,11 +39,8 @@ class Dialect:
         first, *others = map(self.constant, dict.fromkeys(terms))
         return t.column(column).isin(first, *others, copy=False) if others else t.equal(t.column(column), first)
 
-    def on_terms(self, condition: Condition, value: Expression, other: Expression) -> Expression:
-        """All of a condition that needs no dictionary. Of a Test, that is that its left side is a literal."""
-        if isinstance(condition, NotBlank):
-            return t.fill("NOT STARTS_WITH($x, '_:')" if self.textual else f"$x < {FIRST_BLANK_ID}", x=value)
-        if isinstance(condition, NotLiteral | ValueTest):
-            is_literal = t.fill("STARTS_WITH($x, '\"')" if self.textual else "$x < 0", x=value)
-            return exp.Not(this=is_literal) if isinstance(condition, NotLiteral) else is_literal
-        return t.differ(value, other)
+    def not_blank(self, value: Expression) -> Expression:
+        return t.fill("NOT STARTS_WITH($x, '_:')" if self.textual else f"$x < {FIRST_BLANK_ID}", x=value)
+
+    def is_literal(self, value: Expression) -> Expression:
+        return t.fill("STARTS_WITH($x, '\"')" if self.textual else "$x < 0", x=value)

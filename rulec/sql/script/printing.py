@@ -72,6 +72,8 @@ def lines_of(query: Expression) -> list[str]:
         if part := query.args.get(keyword):
             conditions = part.this.flatten(unnest=False) if isinstance(part.this, exp.And) else [part.this]
             lines += _wrapped(keyword.upper(), [t.render(condition) for condition in conditions], " AND")
+    if limit := query.args.get("limit"):
+        lines.append(t.render(limit).strip())
     return lines
 
 

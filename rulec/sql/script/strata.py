@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
@@ -54,8 +53,7 @@ def _recursive(dialect: Dialect, stratum: Stratum, heads: Sequence[Atom]) -> Que
             for clause in stratum.clauses
             for number, lead in enumerate(stratum.variants(clause))
         ]
-    step = t.union_all(variants)
-    step.set("with_", exp.With(expressions=tables.definitions()))
+    step = tables.around(variants)
     anchor = start[0] if len(start) == 1 else exp.Subquery(this=t.union_all(start))
     closure = exp.Union(this=anchor, expression=exp.Subquery(this=step), distinct=True)
     query = _not_stored(dialect, t.table("closure", "found"), [*fed, *heads], distinct=False)
@@ -72,24 +70,36 @@ class _RoundTables:
     def __init__(self, dialect: Dialect, premises: Sequence[Atom]) -> None:
         self._dialect = dialect
         self._narrow = [atom for atom in premises if not is_broad(atom)]
-        self._splits = 0 < len(self._narrow) < len(premises) and bool(os.environ.get("SPLIT"))
+        self._splits = 0 < len(self._narrow) < len(premises)
         self._used: set[str] = set()
 
     def premise(self, age: str, atom: Atom, alias: str) -> Premise:
-        name = f"{age}_few" if self._splits and not is_broad(atom) else age
-        self._used.add(name)
-        return Premise(atom, alias, t.table(name, alias))
+        if not self._splits or is_broad(atom):
+            return Premise(atom, alias, _round_table(age, alias))
+        self._used.add(age)
+        return Premise(atom, alias, t.table(f"{age}_narrow", alias))
 
-    def definitions(self) -> list[exp.CTE]:
+    def around(self, variants: list[Query]) -> Query:
+        ages = sorted(self._used)
+        columns = self._dialect.columns
+        for age in ages:
+            one = t.select({column: t.column(column) for column in columns}, t.table(f"{age}_narrow")).limit(1)
+            variants.append(exp.Subquery(this=one))
+        step = t.union_all(variants)
         tables = []
-        for age, schema in (("new", None), ("known", t.name("recurring"))):
-            source = exp.Table(this=t.name("closure"), db=schema)
-            if age in self._used:
-                tables.append(_named(age, _facts(self._dialect, source.copy()), materialized=False))
-            if f"{age}_few" in self._used:
-                few = _facts(self._dialect, source, self._narrow, by_class=True)
-                tables.append(_named(f"{age}_few", few, materialized=True))
-        return tables
+        for age in ages:
+            few = _facts(self._dialect, _round_table(age), self._narrow, by_class=True)
+            few.set("expressions", [exp.alias_(t.fill("UNNEST(LIST($c))", c=t.column(c)), c) for c in columns])
+            tables.append(_named(f"{age}_narrow", few, materialized=True))
+        if tables:
+            step.set("with_", exp.With(expressions=tables))
+        return step
+
+
+def _round_table(age: str, alias: str | None = None) -> exp.Table:
+    table = t.table("closure", alias)
+    table.set("db", t.name("recurring") if age == "known" else None)
+    return table
 
 
 def _is_plain_transitivity(stratum: Stratum) -> bool:
