@@ -86,12 +86,12 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
 def _discard_output() -> None:
     """Python flushes standard output on its way out, and would report the same failure again."""
     if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"rulec {rulec.__version__}")
+        typer.echo(f"rulec {rulec.__version__}")
         raise typer.Exit
 
 
@@ -140,6 +140,8 @@ def main() -> None:
     gc.set_threshold(100_000)
     try:
         application(sys.argv[1:])(prog_name="rulec")
+    except KeyboardInterrupt:  # before the command has started
+        sys.exit(130)
     finally:
         gc.freeze()
 

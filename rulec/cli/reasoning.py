@@ -31,7 +31,9 @@ _INCONSISTENT = 3
 
 
 def materialize(
-    sources: Annotated[list[str] | None, typer.Argument(metavar="SOURCE...", help=SOURCE_HELP, show_default=False)] = None,
+    sources: Annotated[
+        list[str] | None, typer.Argument(metavar="SOURCE...", help=SOURCE_HELP, show_default=False)
+    ] = None,
     db: Annotated[
         Path | None, typer.Option("--db", metavar="DB", help="The database file. Default: work in memory.")
     ] = None,

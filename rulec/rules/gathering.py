@@ -70,8 +70,10 @@ class _Gatherer:
     def add_source(self, source: Source, folder: Path) -> int:
         document = parse_source(source)
         imports = []
-        for name in document.entries("imports"):
+        for count, name in enumerate(document.entries("imports"), 1):
             position = source.position(*span_of(name))
+            if count > limits.IMPORTS:
+                raise Error(f"too many imports: the limit is {limits.IMPORTS}", position)
             with self.collecting_errors():
                 found = locate(name.strip('"'), folder, position)
                 builtin, optimized = found.builtin or source.builtin, found.optimized or source.partial_rdfs

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -172,8 +173,9 @@ class _StatementReader:
         return len(self._report.diagnostics) == found
 
     def _is_marked_fresh(self, rule: Span) -> bool:
-        end = self._document.source.line_end(rule.end)
-        return any(rule.start <= marker.start < end for marker in self._document.fresh_markers)
+        markers = self._document.fresh_markers
+        index = bisect_left(markers, rule)
+        return index < len(markers) and markers[index].start < self._document.source.line_end(rule.end)
 
     def _atom(self, statement: Branch, *, cut: bool = False, guards: tuple[Condition, ...] = ()) -> Atom:
         s, p, o = map(self._nodes.node, statement.children[:3])

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 from rulec.diagnostics import Error, Position
@@ -28,19 +29,21 @@ class Source:
     builtin: bool = False
 
     @cached_property
+    def _lines(self) -> list[str]:
+        return readable(self.text).split("\n")
+
+    @cached_property
     def _line_starts(self) -> list[int]:
-        return [0, *(newline.end() for newline in re.finditer("\n", self.text))]
+        return list(accumulate((len(line) + 1 for line in self._lines), initial=0))
 
     def line_end(self, offset: int) -> int:
-        end = self.text.find("\n", offset)
-        return len(self.text) if end < 0 else end
+        return self._line_starts[bisect_right(self._line_starts, offset)] - 1
 
     def position(self, start: int, end: int) -> Position:
         """The place of `text[start:end]`, cut at the end of its first line."""
-        line = bisect_right(self._line_starts, start)
-        line_start, line_end = self._line_starts[line - 1], self.line_end(start)
-        shown = readable(self.text[line_start:line_end])
-        return Position(self.file, line, start - line_start + 1, max(1, min(end, line_end) - start), shown)
+        index = bisect_right(self._line_starts, start) - 1
+        width = max(1, min(end, self.line_end(start)) - start)
+        return Position(self.file, index + 1, start - self._line_starts[index] + 1, width, self._lines[index])
 
 
 @dataclass(frozen=True)

@@ -199,6 +199,7 @@ def test_limits_on_one_rule(limit, text):
 def test_limits_on_a_ruleset(monkeypatch):
     assert "too large" in errors(" " * (limits.CHARACTERS + 1))[0].message
     assert len(errors(pie("Id: r\n" + "x y\n" * 100))) == limits.ERRORS
+    assert "too many imports" in errors("Imports {" + " empty" * (limits.IMPORTS + 1) + " }")[0].message
     monkeypatch.setattr(limits, "RULES", 1)
     assert "has 2 rules" in errors(pie(A + B))[0].message
 
