@@ -312,7 +312,7 @@ class Store:
         if record is None:
             return plan_for(rules or [DEFAULT_RULES], partial_rdfs, without, disable)
         return make_plan(
-            restore(record, **({"partial_rdfs": partial_rdfs, "without": without} if partial_rdfs or without else {})),
+            restore(record, partial_rdfs=partial_rdfs, without=without),
             enabled(disable),
         )
 

@@ -12,16 +12,15 @@ from rulec.store.database import Database
 from rulec.terms import Term
 
 # The engine orders joins and picks their build sides from its census, which knows more than DuckDB's statistics.
-# The other passes only cost planning time on such plain statements.
-_OWN_DECISIONS = (
-    "join_order",
-    "build_side_probe_side",
-    "in_clause",
-    "common_subplan",
-    "compressed_materialization",
-    "join_elimination",
-    "outer_join_simplification",
-    "partial_aggregate_pushdown",
+# DuckDB's other passes only add planning time to such plain statements.
+_USEFUL_PASSES = (
+    "column_lifetime",
+    "cte_inlining",
+    "deliminator",
+    "expression_rewriter",
+    "filter_pushdown",
+    "join_filter_pushdown",
+    "unused_columns",
 )
 
 
@@ -78,5 +77,6 @@ class DuckBackend:
     def _run(self, sql: str) -> list[tuple[Any, ...]]:
         if not self._tuned:
             self._tuned = True
-            self.database.execute(f"SET disabled_optimizers = '{','.join(_OWN_DECISIONS)}'")
+            passes = [name for (name,) in self.database.rows("FROM duckdb_optimizers()") if name not in _USEFUL_PASSES]
+            self.database.execute(f"SET disabled_optimizers = '{','.join(passes)}'")
         return self.database.rows(sql)

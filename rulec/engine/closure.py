@@ -29,7 +29,8 @@ class Closer:
         self.context = context
         self.transitivities = transitivities
         self.symmetries = symmetries
-        self.allowed: dict[Transitivity | Symmetry, set[int]] = {s: set() for s in (*transitivities, *symmetries)}
+        shapes: list[Transitivity | Symmetry] = [*transitivities, *symmetries]
+        self.allowed: dict[Transitivity | Symmetry, set[int]] = {shape: set() for shape in shapes}
         self.modes: dict[int, Mode] = {}
         self._guards_seen = BEGINNING
         self._closed_until: dict[int, int] = {}
@@ -54,7 +55,7 @@ class Closer:
         facts = self.facts
         groups: dict[tuple[Mode, int], set[int]] = defaultdict(set)
         for predicate, mode in self.modes.items():
-            seen, latest = self._closed_until[predicate], facts.census.latest(self.context, predicate)
+            seen, latest = self._closed_until[predicate], facts.census.tally(self.context, predicate).latest
             if latest > seen or (self.context == MAIN and facts.last_merge > seen and latest > BEGINNING):
                 groups[mode, seen].add(predicate)
         return [(Paths(facts, self.context, ps, seen, mode.loops), mode) for (mode, seen), ps in groups.items()]
@@ -67,7 +68,7 @@ class Closer:
         self._closed_until |= dict.fromkeys(paths.predicates, self.facts.clock)
 
     def rule_names(self, paths: Paths, mode: Mode) -> str:
-        shapes = [*self.transitivities, *(self.symmetries if mode.symmetric else ())]
+        shapes = [shape for shape in self.allowed if mode.symmetric or shape in self.transitivities]
         return " + ".join(dict.fromkeys(s.clause.rule.name for s in shapes if self.allowed[s] & paths.predicates))
 
     def read_guards(self) -> None:

@@ -43,7 +43,7 @@ def _matches(facts: Facts, clause: Clause, names: list[str]) -> Query | None:
     [patterns] = delta_patterns(bound, facts.census, BEGINNING, facts.clock)
     variant = specialise(bound, patterns, facts.plan.optimisations)
     columns = {name: bound.outputs[variable] for name, variable in zip(names, clause.reported, strict=True)}
-    return variant and matches(variant.tree, columns)
+    return None if variant is None else matches(variant.tree, columns)
 
 
 def _without(rows: Query, others: Query | None, names: list[str]) -> Query:

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
+from math import prod
 
 from rulec.engine.facts import Facts, Origin
 from rulec.engine.minting import mint
+from rulec.plan import tuning
 from rulec.plan.binding import Bound
-from rulec.plan.census import BEGINNING
+from rulec.plan.census import BEGINNING, Slot
+from rulec.plan.joins import BITS, WORD, pack
+from rulec.plan.optimisations import Optimisation
 from rulec.plan.variants import Variant, delta_patterns, specialise
+from rulec.sql import bitmaps
 from rulec.sql import trees as t
 from rulec.sql.matching import matches
-from rulec.sql.novelty import GENERAL, Layout, key_columns
+from rulec.sql.novelty import GENERAL, Layout, choose_method, key_columns
 from rulec.sql.trees import Query
-
-# Up to this many groups, the ids of a column are taken to be dense within each.
-_FEW_GROUPS = 200
 
 
 def new_variants(facts: Facts, bound: Bound, seen: int) -> list[Variant]:
@@ -36,10 +38,7 @@ def concluded(facts: Facts, variants: Sequence[Variant], layout: Layout = GENERA
     """The layout's columns of the conclusions. A clause with fresh nodes has to come alone."""
     if variants[0].bound.clause.fresh:
         return mint(facts, variants)
-    places = {key: "spo".index(key) for key in key_columns(layout)}
-    return t.union_all(
-        [matches(v.tree, {key: v.bound.head[1][place] for key, place in places.items()}) for v in variants]
-    )
+    return t.union_all([matches(variant.tree, _columns(variant, layout)) for variant in variants])
 
 
 def derive(facts: Facts, variants: Sequence[Variant]) -> int:
@@ -47,22 +46,39 @@ def derive(facts: Facts, variants: Sequence[Variant]) -> int:
     layouts = {layout_of(variant.bound) for variant in variants}
     layout = layouts.pop() if len(layouts) == 1 else GENERAL
     values = {name: _union(variant.values(place) for variant in variants) for place, name in enumerate("spo")}
+    known = facts.known(variants[0].bound.head[0], values)
+    rows = sum(variant.tree.rows for variant in variants)
+    may_pack = Optimisation.PACKING in facts.plan.optimisations and not variants[0].bound.clause.fresh
+    dense = _dense_column(variants, layout, values) if may_pack else None
+    method = choose_method(rows, known, dense)
+    if dense and method.startswith("pack"):
+        words = t.union_all([_packed(variant, layout, dense) for variant in variants])
+        return facts.add(words, known, Origin.RULE, layout=layout, method=method)
+    candidates = concluded(facts, variants, layout)
+    return facts.add(candidates, known, Origin.RULE, layout=layout, method=method, sort=rows > tuning.CHEAP)
+
+
+def _columns(variant: Variant, layout: Layout) -> dict[str, Slot]:
+    return {key: variant.bound.head[1]["spo".index(key)] for key in key_columns(layout)}
+
+
+def _dense_column(variants: Sequence[Variant], layout: Layout, values: Mapping[str, Set[int] | None]) -> str | None:
+    """The subject or the object, if the other columns have few values between them."""
     spread = {
-        name: max(variant.spread(place) for variant in variants) if values[name] is None else len(values[name] or ())
-        for place, name in enumerate("spo")
+        key: len(values[key] or ()) or max(variant.spread("spo".index(key)) for variant in variants)
+        for key in key_columns(layout)
     }
-    widest = max("so", key=spread.__getitem__)
-    groups = 1.0
-    for key in key_columns(layout):
-        groups *= 1 if key == widest else spread[key]
-    return facts.add(
-        concluded(facts, variants, layout),
-        facts.known(variants[0].bound.head[0], values),
-        Origin.RULE,
-        layout=layout,
-        rows=sum(variant.tree.rows for variant in variants),
-        dense=widest if groups <= _FEW_GROUPS else None,
-    )
+    widest = max((key for key in spread if key != "p"), key=spread.__getitem__, default=None)
+    return widest if prod(n for key, n in spread.items() if key != widest) <= tuning.FEW_GROUPS else None
+
+
+def _packed(variant: Variant, layout: Layout, dense: str) -> Query:
+    columns = _columns(variant, layout)
+    others = {key: slot for key, slot in columns.items() if key != dense}
+    slot = columns[dense]
+    if isinstance(slot, int) or slot in others.values():
+        return bitmaps.pack(matches(variant.tree, columns), dense, list(others))
+    return matches(pack(variant.tree, slot), {**others, "word": WORD, "bits": BITS})
 
 
 def _union(sets: Iterable[Set[int] | None]) -> Set[int] | None:

@@ -73,7 +73,7 @@ class Merger:
         predicate = facts.vocabulary.match(self.shape.predicate)
         window, self.merged_until = Window(self.merged_until, facts.clock), facts.clock
         batches = facts.census.batches(MAIN, [predicate], window)
-        if all(batch.triples is not None and all(s == o for s, _, o in batch.triples) for batch in batches):
+        if all(batch.only_loops for batch in batches):
             return
         where = [t.one_of(t.column("p"), {predicate}), t.differ(t.column("s"), t.column("o"))]
         links = stored(facts.sources(MAIN, {predicate}, window), where=where)

@@ -8,13 +8,11 @@ from enum import IntEnum
 from rulec.diagnostics import Error
 from rulec.engine.backend import Backend
 from rulec.engine.survey import survey
-from rulec.plan import tuning
 from rulec.plan.binding import Vocabulary
 from rulec.plan.census import BEGINNING, MAIN, Census, Source, Window, sources_of
-from rulec.plan.optimisations import Optimisation
 from rulec.plan.strata import Plan
 from rulec.sql import trees as t
-from rulec.sql.novelty import GENERAL, Known, Layout, Method, key_columns, novel
+from rulec.sql.novelty import GENERAL, Known, Layout, Method, novel
 from rulec.sql.trees import Query
 from rulec.terms import Term
 
@@ -87,20 +85,11 @@ class Facts:
         origin: Origin,
         *,
         layout: Layout = GENERAL,
-        rows: float = 0,
-        dense: str | None = None,
+        method: Method = "hash candidates",
         unique: bool = False,
+        sort: bool = False,
     ) -> int:
-        """Stores the candidates that are new, in a step of their own, and returns their number.
-
-        `rows` estimates the candidates; `dense` names a column in which neighbouring ids tend to come together.
-        """
-        method: Method = "hash known" if known.rows < rows / 2 else "hash candidates"
-        packing = (
-            Optimisation.PACKING in self.plan.optimisations and rows > tuning.WORTH_PACKING and known.rows < 4 * rows
-        )
-        if packing and dense in key_columns(layout):
-            method = "pack s" if dense == "s" else "pack o"
+        """Stores the candidates that are new, in a step of their own, and returns their number."""
         new = novel(candidates, layout, known, method, unique=unique)
 
         self.clock += 1
@@ -109,6 +98,9 @@ class Facts:
         fields |= {place: t.column(place) for place in "spo"}
         fields |= {"step": t.number(self.clock), "origin": t.number(int(origin))}
         stamped = t.select(fields, t.subquery(new, "novel"))
+        if sort:
+            # Zone maps are the only index, and sorted facts compress to a fraction.
+            stamped.order_by(t.column("p"), t.column("o"), t.column("s"), copy=False)
         if self.limit is not None:
             stamped = stamped.limit(self.limit - self.added + 1, copy=False)
         count = self.backend.append(table, stamped)

@@ -18,8 +18,8 @@ from rulec.engine.meter import Meter
 from rulec.plan.binding import Bound, bind
 from rulec.plan.census import BEGINNING
 from rulec.plan.clauses import Clause
-from rulec.plan.joins import Check
 from rulec.plan.optimisations import Optimisation
+from rulec.plan.patterns import Check
 from rulec.plan.strata import Stratum
 from rulec.plan.variants import Variant, span_only
 
@@ -47,8 +47,10 @@ class Fixpoint:
     def resume(self) -> None:
         """Takes the stored facts to be closed."""
         self.seen = dict.fromkeys(self.seen, self.facts.clock)
-        for shape in (*self.closers, *filter(None, [self.merger])):
-            shape.resume()
+        if self.merger:
+            self.merger.resume()
+        for closer in self.closers:
+            closer.resume()
 
     def run(self, meter: Meter) -> None:
         unrun = set(self.seen).difference(self.recursive)

@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from rulec.diagnostics import Error
 from rulec.engine.facts import Facts
 from rulec.plan.binding import check_of
-from rulec.plan.census import MAIN
-from rulec.plan.patterns import Slot
+from rulec.plan.census import MAIN, Slot
 from rulec.plan.variants import Variant
 from rulec.rules.model import Node, Rule
 from rulec.sql import fresh
 from rulec.sql import trees as t
-from rulec.sql.matching import checked, column_name, matches
+from rulec.sql.matching import column_name, id_test, matches
 from rulec.sql.trees import Expression, Query
 from rulec.terms import FIRST_BLANK_ID, Term
 
@@ -50,10 +49,10 @@ def mint(facts: Facts, variants: Sequence[Variant]) -> Query:
         t.join(t.subquery(t.query(_BLANK_NODES), alias), [t.equal(t.column("lexical", alias), t.column(f"label{i}"))])
         for i, alias in enumerate(alias_of.values())
     ]
-    lookups, conditions = checked([check_of(condition, slot_of) for condition in clause.fresh_conditions], lookup)
+    conditions = [id_test(check_of(condition, slot_of), lookup) for condition in clause.fresh_conditions]
     head = zip("spo", bound.head[1], strict=True)
     fields = {place: t.number(slot) if isinstance(slot, int) else lookup(slot) for place, slot in head}
-    return t.select(fields, t.table("rulec_minted", "m"), [*joins, *lookups], conditions)
+    return t.select(fields, t.table("rulec_minted", "m"), joins, conditions)
 
 
 def _label_matches(facts: Facts, variants: Sequence[Variant]) -> None:

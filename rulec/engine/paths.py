@@ -12,8 +12,11 @@ from rulec.engine.components import label_components
 from rulec.engine.equality import ALIASES, canonical, representatives
 from rulec.engine.facts import Facts, Origin
 from rulec.plan.census import BEGINNING, MAIN, Window
+from rulec.plan.optimisations import Optimisation
+from rulec.sql import bitmaps
 from rulec.sql import trees as t
 from rulec.sql.matching import stored
+from rulec.sql.novelty import choose_method
 from rulec.sql.trees import Query
 
 _ROUNDS_BEFORE_DOUBLING = 3
@@ -78,7 +81,7 @@ class Paths:
             wanted=t.fill("TRUE" if self.loops else "a.node <> b.node"),
         )
         known = facts.known(self.context, {"p": self.predicates}, after=self.seen)
-        facts.add(pairs, known, Origin.CLOSURE, rows=3 * known.rows, unique=True)
+        facts.add(pairs, known, Origin.CLOSURE, method="hash known", unique=True)
         if self._has_classes and not self.loops:
             loops = "SELECT node AS s, p, node AS o FROM rulec_labels l SEMI JOIN _rulec.same m ON m.id = l.node"
             facts.add(t.query(loops), facts.known(self.context, {"p": self.predicates}), Origin.CLOSURE)
@@ -120,8 +123,11 @@ class Paths:
             wanted=t.fill("TRUE" if self.loops else no_loop),
         )
         known = self.facts.known(self.context, {"p": self.predicates})
-        dense = "o" if known.rows > edges * edges / 100 and edges else None
-        return self.facts.add(longer, known, Origin.CLOSURE, rows=size, dense=dense)
+        is_dense = Optimisation.PACKING in self.facts.plan.optimisations and known.rows > edges * edges / 100
+        method = choose_method(size, known, "o" if is_dense else None)
+        if method == "pack o":
+            longer = bitmaps.pack(longer, "o", ["s", "p"])
+        return self.facts.add(longer, known, Origin.CLOSURE, method=method)
 
     def _double_strides(self, limit: int) -> int | None:
         """Replaces the strides by their pairs, unless those are more than `limit`."""

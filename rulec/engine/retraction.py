@@ -18,8 +18,7 @@ from rulec.engine.reasoner import Reasoner
 from rulec.engine.survey import survey
 from rulec.plan.binding import Bound, bind
 from rulec.plan.census import BEGINNING, MAIN, Census, Source
-from rulec.plan.joins import Check
-from rulec.plan.patterns import Pattern
+from rulec.plan.patterns import Check, Pattern
 from rulec.plan.variants import Variant, specialise
 from rulec.sql import trees as t
 from rulec.sql.matching import stored
@@ -160,7 +159,9 @@ class Retraction:
                 continue
             context, head = bound.head
             # No goal has a term of a class, so members and representatives are the same here.
-            s, p, o = (bound.members[slot][0] if slot in bound.members else slot for slot in head)
+            s, p, o = (
+                bound.members[slot][0] if isinstance(slot, str) and slot in bound.members else slot for slot in head
+            )
             patterns = [Pattern(context, (s, p, o), goals, facts.everything, "goal step" if earlier else None)]
             for index, (context, slots) in enumerate(bound.premises):
                 patterns.append(

@@ -22,31 +22,31 @@ def survey(backend: Backend, census: Census, context: int, source: Source, rows:
         batches = _listings(census, context, source, backend.rows(stored([source], context)))
     else:
         batches = _summaries(backend, census, context, source)
-    for (predicate, obj), batch in batches.items():
-        if obj is None:
-            census.add(context, predicate, batch)
-        else:
-            census.pairs[context, predicate, obj].add(batch)
+    for (_, obj), batch in batches.items():
+        census.add(context, obj, batch)
 
 
 def _listings(census: Census, context: int, source: Source, triples: Iterable[Triple]) -> dict[Key, Batch]:
-    groups: dict[Key, list[Triple]] = defaultdict(list)
+    by_predicate: dict[int, list[Triple]] = defaultdict(list)
     for triple in triples:
-        groups[triple[1], None].append(triple)
-        if (context, triple[1], triple[2]) in census.pairs:
-            groups[triple[1], triple[2]].append(triple)
-    return {key: Batch.listing(source, group) for key, group in groups.items()}
+        by_predicate[triple[1]].append(triple)
+    batches: dict[Key, Batch] = {(p, None): Batch.listing(source, group) for p, group in by_predicate.items()}
+    for other, p, o in census.pairs:
+        if other == context and p in by_predicate and o in (batches[p, None].per_object or ()):
+            batches[p, o] = Batch.listing(source, [triple for triple in by_predicate[p] if triple[2] == o])
+    return batches
 
 
 def _summaries(backend: Backend, census: Census, context: int, source: Source) -> dict[Key, Batch]:
     """Counts for every predicate; then the objects of those that rules name, and the facts of the smallest."""
     totals = t.query(
-        "SELECT p, COUNT(*), APPROX_COUNT_DISTINCT(s), APPROX_COUNT_DISTINCT(o) FROM $facts AS f GROUP BY p",
+        """SELECT p, COUNT(*), APPROX_COUNT_DISTINCT(s), APPROX_COUNT_DISTINCT(o), BOOL_AND(s = o)
+        FROM $facts AS f GROUP BY p""",
         facts=stored([source], context),
     )
     batches: dict[Key, Batch] = {
-        (p, None): Batch(source, rows, max(1, subjects), max(1, objects))
-        for p, rows, subjects, objects in backend.rows(totals)
+        (p, None): Batch(source, p, rows, max(1, subjects), max(1, objects), only_loops=loops)
+        for p, rows, subjects, objects, loops in backend.rows(totals)
     }
     named = [p for p, _ in batches if (context, p) in census.watched]
     listed = _smallest({(p, None): batches[p, None] for p in named})
@@ -62,7 +62,7 @@ def _summaries(backend: Backend, census: Census, context: int, source: Source) -
         for p, o, rows in backend.rows(counts):
             per_object[p][o] = rows
             if (context, p, o) in census.pairs:
-                batches[p, o] = Batch(source, rows, rows, 1, per_object={o: rows})
+                batches[p, o] = Batch(source, p, rows, rows, 1, per_object={o: rows})
         for p in few:
             batches[p, None].per_object = per_object[p]
 

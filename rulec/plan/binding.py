@@ -9,10 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 
-from rulec.plan.census import BEGINNING, MAIN, Census, Window
+from rulec.plan.census import BEGINNING, MAIN, Census, Slot, Window
 from rulec.plan.clauses import Clause, variables_of
-from rulec.plan.joins import Check
-from rulec.plan.patterns import Pattern, Slot, extent_of
+from rulec.plan.patterns import Check, Pattern, extent_of
 from rulec.rules.model import Atom, Condition, Node, NotBlank, NotLiteral, Unequal, Variable, condition_variables
 from rulec.terms import Term
 
@@ -128,13 +127,13 @@ def _may_be_merged(clause: Clause, variables: set[Variable], vocabulary: Vocabul
             continue
         s, p, o = (vocabulary.match(n, atom.context) if isinstance(n, Term) else n.name for n in atom.nodes)
         context = vocabulary.context(atom)
-        extent = extent_of(Pattern(context, (s, p, o), census, Window(BEGINNING, census.latest(context))))
-        batches = [batch for group in extent.batches.values() for batch in group]
+        extent = extent_of(Pattern(context, (s, p, o), census, Window(BEGINNING, census.tally(context).latest)))
+        batches = extent.batches
         for place, node in enumerate(atom.nodes):
             if node not in suspects:
                 continue
             if place == 1:
-                clear = vocabulary.merged.isdisjoint(extent.batches)
+                clear = vocabulary.merged.isdisjoint(extent.predicates)
             elif place == 2:
                 clear = all(b.per_object is not None and vocabulary.merged.isdisjoint(b.per_object) for b in batches)
             else:

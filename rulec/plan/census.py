@@ -18,6 +18,7 @@ BEGINNING = -1  # the step before any fact
 _LISTED_BATCHES = 8  # how many of its latest batches a pattern that has outgrown tuning.SMALL keeps listed
 
 Triple = tuple[int, int, int]
+Slot = int | str  # a term's id or a variable's name
 
 
 class Window(NamedTuple):
@@ -37,16 +38,28 @@ class Batch:
     """The facts of one pattern that were added to one table together."""
 
     source: Source
+    predicate: int
     rows: int
     subjects: int  # estimated numbers of distinct values
     objects: int
     triples: Sequence[Triple] | None = None
     per_object: Mapping[int, int] | None = None  # rows for each object, where there are few
+    only_loops: bool = False  # whether each subject is its object, as in `x sameAs x`
 
     @classmethod
     def listing(cls, source: Source, triples: Sequence[Triple]) -> Batch:
         per_object = Counter([triple[2] for triple in triples])
-        return cls(source, len(triples), len({triple[0] for triple in triples}), len(per_object), triples, per_object)
+        subjects = len({triple[0] for triple in triples})
+        return cls(
+            source,
+            triples[0][1],
+            len(triples),
+            subjects,
+            len(per_object),
+            triples,
+            per_object,
+            all(s == o for s, _, o in triples),
+        )
 
 
 @dataclass(slots=True)
@@ -55,57 +68,71 @@ class Tally:
 
     batches: list[Batch] = field(default_factory=list)
     ends: list[int] = field(default_factory=list)
-    rows: int = 0
+    totals: list[int] = field(default_factory=lambda: [0])  # the rows before each batch, and of all
+
+    @property
+    def latest(self) -> int:
+        """The last step that added a fact."""
+        return self.ends[-1] if self.ends else BEGINNING
 
     def add(self, batch: Batch) -> None:
         self.batches.append(batch)
         self.ends.append(batch.source.window.until)
-        self.rows += batch.rows
-        if self.rows > tuning.SMALL and len(self.batches) > _LISTED_BATCHES:
-            old = self.batches[-_LISTED_BATCHES - 1]
-            old.triples = None
-            if old.objects > tuning.SMALL // 20:
-                old.per_object = None
+        self.totals.append(self.totals[-1] + batch.rows)
 
     def within(self, window: Window) -> list[Batch]:
         return self.batches[bisect_right(self.ends, window.after) : bisect_right(self.ends, window.until)]
 
+    def rows(self, window: Window) -> int:
+        return self.totals[bisect_right(self.ends, window.until)] - self.totals[bisect_right(self.ends, window.after)]
+
+    def thin_out(self) -> None:
+        """Once the facts are many, only the latest batches keep their lists."""
+        if self.totals[-1] > tuning.SMALL and len(self.batches) > _LISTED_BATCHES:
+            old = self.batches[-_LISTED_BATCHES - 1]
+            old.triples = None
+            if old.objects > tuning.FEW_OBJECTS:
+                old.per_object = None
+
 
 class Census:
-    """Tallies for each predicate, and for each watched pair of predicate and object, such as `type Transitive`."""
+    """Tallies for each context, each predicate, and each watched predicate and object, such as `type Transitive`."""
 
     def __init__(self) -> None:
+        self.contexts: dict[int, Tally] = defaultdict(Tally)
         self.predicates: dict[int, dict[int, Tally]] = defaultdict(dict)  # by context
         self.pairs: dict[tuple[int, int, int], Tally] = {}  # by context, predicate and object
         self.watched: set[tuple[int, int]] = set()  # contexts and predicates that rules name
-        self._latest: dict[int, int] = {}
 
     def watch(self, context: int, predicate: int, obj: int | None) -> None:
         self.watched.add((context, predicate))
         if obj is not None:
             self.pairs.setdefault((context, predicate, obj), Tally())
 
-    def add(self, context: int, predicate: int, batch: Batch) -> None:
-        self.predicates[context].setdefault(predicate, Tally()).add(batch)
-        self._latest[context] = batch.source.window.until
+    def add(self, context: int, obj: int | None, batch: Batch) -> None:
+        """Enters all of a predicate's new facts or, with an object, those of a watched pair."""
+        if obj is None:
+            self.contexts[context].add(batch)
+            tally = self.predicates[context].setdefault(batch.predicate, Tally())
+        else:
+            tally = self.pairs[context, batch.predicate, obj]
+        tally.add(batch)
+        tally.thin_out()
 
-    def tally(self, context: int, predicate: int, obj: int | None = None) -> Tally | None:
+    def tally(self, context: int, predicate: Slot = "any", obj: Slot = "any") -> Tally:
         """The narrowest tally that covers the pattern."""
-        if obj is not None and (pair := self.pairs.get((context, predicate, obj))) is not None:
-            return pair
-        return self.predicates[context].get(predicate)
-
-    def latest(self, context: int, predicate: int | None = None, obj: int | None = None) -> int:
-        """The last step that added a fact of the pattern."""
-        if predicate is None:
-            return self._latest.get(context, BEGINNING)
-        tally = self.tally(context, predicate, obj)
-        return tally.ends[-1] if tally and tally.ends else BEGINNING
+        if isinstance(predicate, str):
+            return self.contexts[context]
+        pair = self.pairs.get((context, predicate, obj)) if isinstance(obj, int) else None
+        return pair or self.predicates[context].get(predicate) or _NO_FACTS
 
     def batches(self, context: int, predicates: Iterable[int] | None, window: Window) -> list[Batch]:
-        tallies = self.predicates[context]
-        chosen = tallies.values() if predicates is None else [tallies[p] for p in predicates if p in tallies]
-        return [batch for tally in chosen for batch in tally.within(window)]
+        if predicates is None:
+            return self.contexts[context].within(window)
+        return [batch for predicate in predicates for batch in self.tally(context, predicate).within(window)]
+
+
+_NO_FACTS = Tally()
 
 
 def sources_of(batches: Iterable[Batch]) -> tuple[Source, ...]:

@@ -30,13 +30,19 @@ def feeders(clauses: Sequence[Clause]) -> dict[Clause, list[list[Clause]]]:
     }
 
 
+def _repeats(atom: Atom) -> bool:
+    return atom.s == atom.o or atom.p in (atom.s, atom.o)
+
+
 def can_feed(producer: Clause, consumer: Clause, premise: Atom) -> bool:
     pairs = list(zip(producer.head.nodes, premise.nodes, strict=True))
     if producer.head.context != premise.context:
         return False
     if any(a != b and isinstance(a, Term) and isinstance(b, Term) for a, b in pairs):
         return False
-    if len(set(premise.variables)) == 3 and not consumer.conditions:
+    if not (
+        producer.conditions or consumer.conditions or producer.fresh or _repeats(producer.head) or _repeats(premise)
+    ):
         return True
 
     # A producer's variable is its name and a consumer's a tuple of its name; terms and fresh nodes stand for themselves.

@@ -3,29 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from math import prod
-from typing import Literal, NamedTuple
 
 from rulec.plan import tuning
 from rulec.plan.census import Source, sources_of
-from rulec.plan.patterns import Domains, Extent, Pattern, Slot
-
-
-class Check(NamedTuple):
-    """A condition over slots."""
-
-    test: Literal["differ", "earlier", "not blank", "not literal", "=", "!=", "in", "not in"]
-    slots: tuple[Slot, ...]
-
-    @property
-    def variables(self) -> set[str]:
-        return {slot for slot in self.slots if isinstance(slot, str)}
-
-    @property
-    def on_values(self) -> bool:
-        return self.test in ("=", "!=", "in", "not in")
+from rulec.plan.patterns import Check, Domains, Extent, Pattern
 
 
 @dataclass(kw_only=True, eq=False)
@@ -64,14 +48,25 @@ class Members(Tree):
     members: Mapping[str, tuple[str, int | None]]  # the representative's variable, and how many of each kind suffice
 
 
+@dataclass(kw_only=True, eq=False)
+class Packed(Tree):
+    """Gives WORD and BITS in the place of one variable of `source`."""
+
+    source: Tree
+    variable: str
+
+
+WORD, BITS = "packed word", "packed bits"
+
+
 def scan_of(extent: Extent, domains: Domains, representatives: Mapping[str, str]) -> Scan:
     pattern = extent.pattern
     distinct = {slot: extent.distinct(place) for place, slot in enumerate(pattern.slots) if isinstance(slot, str)}
     own = {name: variable for name, variable in representatives.items() if variable in distinct}
     distinct |= {name: distinct[variable] for name, variable in own.items()}
     if pattern.step:
-        distinct[pattern.step] = sum(map(len, extent.batches.values()))
-    batches = [batch for group in extent.batches.values() for batch in group]
+        distinct[pattern.step] = len(extent.batches)
+    batches = extent.batches
     large = sum(batch.rows for batch in batches) > tuning.SMALL
     restrictions = {
         place: domains[slot]
@@ -114,6 +109,17 @@ def join_all(scans: Sequence[Tree], checks: Sequence[Check], outputs: Set[str], 
     return trees[0]
 
 
+def pack(tree: Tree, variable: str) -> Tree:
+    """Packs a variable into bitmaps, below the joins that only carry it along."""
+    distinct = {name: n for name, n in tree.distinct.items() if name != variable} | {WORD: 1, BITS: 1}
+    if isinstance(tree, Join) and not tree.spanning:
+        looked_at = set(tree.build.distinct).union(*(check.variables for check in tree.checks))
+        groups = prod(n for name, n in tree.probe.distinct.items() if name != variable)
+        if variable not in looked_at and groups <= tuning.FEW_GROUPS:
+            return replace(tree, probe=pack(tree.probe, variable), distinct=distinct, unique=False)
+    return Packed(rows=tree.rows, distinct=distinct, source=tree, variable=variable)
+
+
 def work(tree: Tree) -> float:
     """Roughly how many rows it takes to evaluate the tree."""
     match tree:
@@ -142,9 +148,13 @@ def _project(tree: Tree, needed: Set[str], *, last: bool) -> None:
     kept = {name: count for name, count in tree.distinct.items() if name in needed}
     dropped = len(kept) < len(tree.distinct)
     tree.distinct = kept
-    if dropped and not last:
+    if dropped:
         combinations_left = prod(kept.values())
         fans_out = isinstance(tree, Join) and tree.rows > 2 * tree.probe.rows
-        tree.unique = fans_out or not kept or combinations_left * 3 < tree.rows
+        if last:
+            # The conclusions lose their duplicates anyway, but a handful of values is cheaper to find on its own.
+            tree.unique = tree.rows > max(tuning.CHEAP, 1000 * combinations_left)
+        else:
+            tree.unique = fans_out or not kept or combinations_left * 3 < tree.rows
         if tree.unique:
             tree.rows = min(tree.rows, combinations_left)

@@ -4,12 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
+from itertools import chain
+from typing import Literal, NamedTuple
 
 from rulec.plan import tuning
-from rulec.plan.census import Batch, Census, Triple, Window
+from rulec.plan.census import Batch, Census, Slot, Tally, Triple, Window
+from rulec.terms import FIRST_BLANK_ID
 
-Slot = int | str  # a term's id or a variable's name
 Domains = dict[str, Set[int]]
+
+
+class Check(NamedTuple):
+    """A condition over slots."""
+
+    test: Literal["differ", "earlier", "not blank", "not literal", "literal", "=", "!=", "in", "not in"]
+    slots: tuple[Slot, ...]
+
+    @property
+    def variables(self) -> set[str]:
+        return {slot for slot in self.slots if isinstance(slot, str)}
+
+    @property
+    def on_values(self) -> bool:
+        return self.test in ("=", "!=", "in", "not in")
+
+    @property
+    def literals(self) -> tuple[Slot, ...]:
+        """The slots that only a literal can pass."""
+        return self.slots if self.test in ("=", "!=") else self.slots[:1] if self.on_values else ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,8 +43,8 @@ class Pattern:
     step: str | None = None  # a variable for the fact's step
 
     @property
-    def variables(self) -> list[str]:
-        return [slot for slot in dict.fromkeys((*self.slots, self.step)) if isinstance(slot, str)]
+    def tally(self) -> Tally:
+        return self.census.tally(self.context, self.slots[1], self.slots[2])
 
 
 @dataclass(slots=True)
@@ -30,33 +52,32 @@ class Extent:
     """The facts that a pattern may match."""
 
     pattern: Pattern
-    batches: dict[int, list[Batch]]  # by predicate
+    batches: Sequence[Batch]
     rows: float = 0
     triples: Sequence[Triple] | None = None
     objects: Set[int] | None = None
+
+    @property
+    def predicates(self) -> set[int]:
+        return {batch.predicate for batch in self.batches}
 
     def distinct(self, place: int) -> float:
         """An estimate of the number of values in one place."""
         if self.triples is not None:
             return len({triple[place] for triple in self.triples})
         if place == 1:
-            return len(self.batches)
+            return len(self.predicates)
         if place == 2 and self.objects is not None:
             return len(self.objects)
-        counts = [b.objects if place else b.subjects for batches in self.batches.values() for b in batches]
+        counts = [b.objects if place else b.subjects for b in self.batches]
         return min(self.rows, (max(counts) * sum(counts)) ** 0.5)  # between complete overlap and none
 
 
 def extent_of(pattern: Pattern) -> Extent:
-    _, predicate, obj = pattern.slots
-    census, context = pattern.census, pattern.context
-    predicates = [predicate] if isinstance(predicate, int) else census.predicates[context]
-    tallies = ((p, census.tally(context, p, obj if isinstance(obj, int) else None)) for p in predicates)
-    batches = {p: found for p, tally in tallies if tally and (found := tally.within(pattern.window))}
-    return Extent(pattern, batches, sum(batch.rows for found in batches.values() for batch in found))
+    return Extent(pattern, pattern.tally.within(pattern.window), pattern.tally.rows(pattern.window))
 
 
-def narrow(extents: Sequence[Extent], unequal: Sequence[tuple[Slot, Slot]], domains: Domains) -> bool:
+def narrow(extents: Sequence[Extent], checks: Sequence[Check], domains: Domains) -> bool:
     """Semi-joins the extents with each other, filling in `domains`. False if that shows that nothing can match."""
     waiting = list(extents)
     done: list[Extent] = []
@@ -64,61 +85,61 @@ def narrow(extents: Sequence[Extent], unequal: Sequence[tuple[Slot, Slot]], doma
         # Smallest first, and among those the ones that known values already restrict.
         extent = min(waiting, key=lambda e: (e.rows > tuning.SMALL, domains.keys().isdisjoint(e.pattern.slots), e.rows))
         waiting = [other for other in waiting if other is not extent]
-        if not _restrict(extent, unequal, domains):
+        if not _restrict(extent, checks, domains):
             return False
         done.append(extent)
-    return all(_restrict(extent, unequal, domains) for extent in done[-2::-1])
+    return all(_restrict(extent, checks, domains) for extent in done[-2::-1])
 
 
-def _restrict(extent: Extent, unequal: Sequence[tuple[Slot, Slot]], domains: Domains) -> bool:
+def _restrict(extent: Extent, checks: Sequence[Check], domains: Domains) -> bool:
     slots = extent.pattern.slots
     allowed = [{slot} if isinstance(slot, int) else domains.get(slot) for slot in slots]
     if extent.triples is None:
-        _count(extent, allowed, _excluded(slots[1], unequal))
+        _count(extent, allowed, checks)
     if extent.triples is not None:
-        extent.triples = _filter(extent.triples, slots, allowed, unequal)
+        extent.triples = _filter(extent.triples, slots, allowed, checks)
         extent.rows = len(extent.triples)
         found = [{triple[place] for triple in extent.triples} for place in range(3)]
-        extent.batches = {p: batches for p, batches in extent.batches.items() if p in found[1]}
+        extent.batches = [batch for batch in extent.batches if batch.predicate in found[1]]
         values: list[Set[int] | None] = list(found)
     else:
-        values = [None, set(extent.batches), extent.objects]
+        values = [None, extent.predicates, extent.objects]
     for slot, known in zip(slots, values, strict=True):
         if isinstance(slot, str) and known is not None:
             domains[slot] = domains[slot] & known if slot in domains else known
     return extent.rows > 0
 
 
-def _excluded(slot: Slot, unequal: Sequence[tuple[Slot, Slot]]) -> set[Slot]:
-    return {right for left, right in unequal if left == slot}
-
-
-def _count(extent: Extent, allowed: Sequence[Set[int] | None], excluded: Set[Slot]) -> None:
+def _count(extent: Extent, allowed: Sequence[Set[int] | None], checks: Sequence[Check]) -> None:
     """Keeps the batches that have an allowed predicate and object, and lists their facts if that is possible now."""
     _, predicates, objects = allowed
-    kept: dict[int, list[Batch]] = {}
+    s, p, o = extent.pattern.slots
+    unequal = [set(check.slots) for check in checks if check.test == "differ"]
+    excluded = set().union(*(pair for pair in unequal if p in pair)) - {p}
+    batches = [batch for batch in extent.batches if not batch.only_loops] if {s, o} in unequal else extent.batches
+    if predicates is not None or excluded:
+        batches = [
+            b for b in batches if (predicates is None or b.predicate in predicates) and b.predicate not in excluded
+        ]
+    kept = []
     found: set[int] | None = set()
     rows = 0.0
-    for predicate, batches in extent.batches.items():
-        if predicate in excluded or (predicates is not None and predicate not in predicates):
+    for batch in batches:
+        if batch.per_object is None:
+            found = None
+            rows += batch.rows * (1 if objects is None else min(1, len(objects) / batch.objects))
+        elif objects is None:
+            rows += batch.rows
+            found = _with(found, batch.per_object.keys())
+        elif shared := batch.per_object.keys() & objects:
+            rows += sum(map(batch.per_object.__getitem__, shared))
+            found = _with(found, shared)
+        else:
             continue
-        for batch in batches:
-            if batch.per_object is None:
-                found = None
-                rows += batch.rows * (1 if objects is None else min(1, len(objects) / batch.objects))
-            elif objects is None:
-                rows += batch.rows
-                found = _with(found, batch.per_object.keys())
-            elif shared := batch.per_object.keys() & objects:
-                rows += sum(batch.per_object[obj] for obj in shared)
-                found = _with(found, shared)
-            else:
-                continue
-            kept.setdefault(predicate, []).append(batch)
+        kept.append(batch)
     extent.batches, extent.rows, extent.objects = kept, rows, found
-    batches = [batch for group in kept.values() for batch in group]
-    if sum(batch.rows for batch in batches) <= tuning.SMALL and all(batch.triples is not None for batch in batches):
-        extent.triples = [triple for batch in batches for triple in batch.triples or ()]
+    if sum(batch.rows for batch in kept) <= tuning.SMALL and all(batch.triples is not None for batch in kept):
+        extent.triples = list(chain.from_iterable(batch.triples or () for batch in kept))
     elif allowed[0] is not None and rows:
         extent.rows = max(1, rows * min(1, len(allowed[0]) / extent.distinct(0)))
 
@@ -134,18 +155,30 @@ def _filter(
     triples: Sequence[Triple],
     slots: tuple[Slot, Slot, Slot],
     allowed: Sequence[Set[int] | None],
-    unequal: Sequence[tuple[Slot, Slot]],
+    checks: Sequence[Check],
 ) -> Sequence[Triple]:
     for place in (0, 2, 1):
-        if (values := allowed[place]) is not None:
+        # The batches of a constant predicate hold no other.
+        if (values := allowed[place]) is not None and (place != 1 or isinstance(slots[1], str)):
             triples = [triple for triple in triples if triple[place] in values]
         if isinstance(slots[place], str) and (first := slots.index(slots[place])) != place:
             triples = [triple for triple in triples if triple[place] == triple[first]]
-    for left, right in unequal:
-        if left in slots and isinstance(right, int):
-            place = slots.index(left)
-            triples = [triple for triple in triples if triple[place] != right]
-        elif left in slots and right in slots:
-            place, other = slots.index(left), slots.index(right)
+    for test, (left, *others) in checks:
+        if left not in slots:
+            continue
+        place = slots.index(left)
+        if test in _KINDS:
+            triples = [triple for triple in triples if triple[place] in _KINDS[test]]
+        elif test == "differ" and isinstance(others[0], int):
+            triples = [triple for triple in triples if triple[place] != others[0]]
+        elif test == "differ" and others[0] in slots:
+            other = slots.index(others[0])
             triples = [triple for triple in triples if triple[place] != triple[other]]
     return triples
+
+
+_KINDS = {
+    "literal": range(-(1 << 31), 0),
+    "not literal": range(1 << 31),
+    "not blank": range(-(1 << 31), FIRST_BLANK_ID),
+}

@@ -11,3 +11,5 @@ LISTED_MEMBERS = 100_000
 CHEAP = 100_000
 # From this many candidates, bitmaps can repay the cost of unpacking them.
 WORTH_PACKING = 100_000
+# With up to this many values in the other columns, the ids of one column are taken to be dense.
+FEW_GROUPS = 500

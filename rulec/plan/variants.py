@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from rulec.plan import tuning
 from rulec.plan.binding import Bound
 from rulec.plan.census import BEGINNING, Census, Window
-from rulec.plan.joins import Check, Join, Members, Tree, join_all, scan_of, work
+from rulec.plan.joins import Join, Members, Tree, join_all, scan_of, work
 from rulec.plan.optimisations import Optimisation
-from rulec.plan.patterns import Domains, Pattern, extent_of, narrow
+from rulec.plan.patterns import Check, Domains, Pattern, extent_of, narrow
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +39,11 @@ def delta_patterns(bound: Bound, census: Census, seen: int, now: int) -> Iterato
     if seen == BEGINNING:
         yield [Pattern(context, slots, census, everything) for context, slots in bound.premises]
         return
+    if any(census.tally(context, p, o).latest == BEGINNING for context, (_, p, o) in bound.premises):
+        return
     redundant = bound.clause.redundant
     for lead, (context, (_, p, o)) in enumerate(bound.premises):
-        latest = census.latest(context, p if isinstance(p, int) else None, o if isinstance(o, int) else None)
-        if lead not in redundant and latest > seen:
+        if lead not in redundant and census.tally(context, p, o).latest > seen:
             yield [
                 Pattern(
                     context, slots, census, new if i == lead else old if i < lead and i not in redundant else everything
@@ -55,15 +56,15 @@ def specialise(
     bound: Bound, patterns: Sequence[Pattern], optimisations: Set[Optimisation], extra_checks: Sequence[Check] = ()
 ) -> Variant | None:
     """The cheapest known way to match the patterns, or None if they cannot match."""
-    extents = [extent_of(pattern) for pattern in patterns]
-    if not all(extent.rows for extent in extents):
+    if not all(pattern.tally.rows(pattern.window) for pattern in patterns):
         return None
+    extents = [extent_of(pattern) for pattern in patterns]
     checks = [*bound.checks, *extra_checks]
+    literals = {slot for check in checks for slot in check.literals if isinstance(slot, str)}
+    checks += [Check("literal", (slot,)) for slot in sorted(literals)]
     domains: Domains = {}
-    if Optimisation.SPECIALISATION in optimisations:
-        unequal = [(check.slots[0], check.slots[1]) for check in checks if check.test == "differ"]
-        if not narrow(extents, unequal, domains):
-            return None
+    if Optimisation.SPECIALISATION in optimisations and not narrow(extents, checks, domains):
+        return None
 
     scans = [scan_of(extent, domains, bound.representatives) for extent in extents]
     late = [check for check in checks if check.on_values or not check.variables.isdisjoint(bound.members)]

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 
 from sqlglot import exp
 
-from rulec.plan.census import BEGINNING, MAIN, Source
-from rulec.plan.joins import Check, Join, Members, Scan, Tree
-from rulec.plan.patterns import Slot
-from rulec.plan.variants import Variant
+from rulec.plan.census import BEGINNING, MAIN, Slot, Source
+from rulec.plan.joins import BITS, WORD, Join, Members, Packed, Scan, Tree
+from rulec.plan.patterns import Check
+from rulec.sql import bitmaps
 from rulec.sql import trees as t
 from rulec.sql.trees import Expression, Query
 from rulec.sql.values import value_test
@@ -25,11 +25,6 @@ Lookup = Callable[[str], Expression]
 def column_name(variable: str) -> str:
     """Variables differ by case and may hold any character; SQL's names do not."""
     return "v_" + "".join(c if c.isascii() and (c.islower() or c.isdigit()) else f"_{ord(c):x}_" for c in variable)
-
-
-def conclusions(variant: Variant) -> Query:
-    """The columns s, p, o of all that the variant concludes, with duplicates."""
-    return matches(variant.tree, dict(zip("spo", variant.bound.head[1], strict=True)))
 
 
 def matches(tree: Tree, columns: Mapping[str, Slot] | None = None) -> Query:
@@ -48,6 +43,11 @@ def matches(tree: Tree, columns: Mapping[str, Slot] | None = None) -> Query:
             branches = [_join(tree, matches(tree.probe), matches(tree.build), columns)]
         case Members():
             branches = [_members(tree, columns)]
+        case Packed():
+            others = [column_name(name) for name in tree.source.distinct if name != tree.variable]
+            names = column_name(WORD), column_name(BITS)
+            words = bitmaps.pack(matches(tree.source), column_name(tree.variable), others, *names)
+            branches = [_select(tree, columns, lambda name: t.column(column_name(name)), t.subquery(words, "w"))]
         case _:
             branches = [_select(tree, columns, t.column, None)]
     rows = t.union_all(branches)
@@ -93,27 +93,11 @@ def id_test(check: Check, lookup: Lookup) -> Expression:
             return exp.LT(this=left, expression=t.number(FIRST_BLANK_ID))
         case "not literal":
             return exp.GT(this=left, expression=t.number(0))
+        case "literal":
+            return exp.LT(this=left, expression=t.number(0))
         case "earlier":
             return exp.LT(this=left, expression=others[0])
     return t.differ(left, others[0])
-
-
-def checked(checks: Iterable[Check], lookup: Lookup) -> tuple[list[exp.Join], list[Expression]]:
-    """The joins with the dictionary that the checks need, and their conditions."""
-    aliases: dict[Slot, str] = {}
-    conditions = []
-    for check in checks:
-        if check.on_values:
-            left, right = (aliases.setdefault(slot, f"d{len(aliases)}") for slot in check.slots)
-            conditions.append(value_test(check.test, left, right))
-        else:
-            conditions.append(id_test(check, lookup))
-    return [_dictionary(slot, alias, lookup) for slot, alias in aliases.items()], conditions
-
-
-def _dictionary(slot: Slot, alias: str, lookup: Lookup) -> exp.Join:
-    entries = t.query("SELECT id, id < 0 AS is_literal, lexical, datatype, lang FROM _rulec.terms")
-    return t.join(t.subquery(entries, alias), [t.equal(t.column("id", alias), _value(slot, lookup))])
 
 
 def _restriction(column: exp.Column, values: Set[int]) -> Expression:
@@ -132,9 +116,25 @@ def _select(
     joins: Iterable[exp.Join] = (),
     where: Iterable[Expression] = (),
 ) -> Query:
-    lookups, conditions = checked(tree.checks, lookup)
     fields = {name: _value(slot, lookup) for name, slot in columns.items()}
-    return t.select(fields, source, [*joins, *lookups], [*where, *conditions])
+    conditions, joins = list(where), list(joins)
+    entries: dict[Slot, str] = {}
+    for check in tree.checks:
+        if check.on_values:
+            left, right = (entries.setdefault(slot, f"d{len(entries)}") for slot in check.slots)
+            conditions.append(value_test(check.test, left, right))
+        else:
+            conditions.append(id_test(check, lookup))
+    for slot, alias in entries.items():
+        # The dictionary comes first, so that it probes the matches and is not hashed itself.
+        assert source is not None
+        source.set("joins", joins)
+        on = [t.equal(t.column("id", alias), _value(slot, lookup))]
+        joins = [t.join(exp.Subquery(this=source) if joins else source, on)]
+        source = t.subquery(
+            t.query("SELECT id, id < 0 AS is_literal, lexical, datatype, lang FROM _rulec.terms"), alias
+        )
+    return t.select(fields, source, joins, conditions)
 
 
 def _scan(scan: Scan, source: Source, columns: Mapping[str, Slot]) -> Query:
