@@ -18,7 +18,7 @@ _CONFIG_HELP = "A TOML file, or ONTOLOGIES-SOURCES-PROFILE as in 15-3000-RL."
 @generate.app.command("web")
 def _generate_web(
     output: Folder,
-    source: Annotated[str, typer.Argument(metavar="[CONFIG]", help=_CONFIG_HELP)] = _DEFAULT_CONFIG,
+    source: Annotated[str, typer.Argument(metavar="CONFIG", help=_CONFIG_HELP)] = _DEFAULT_CONFIG,
     seed: Seed = 0,
     learn: Annotated[
         Path | None,
@@ -43,7 +43,7 @@ def _bench_web(
     session: Session,
     sizes: Annotated[
         list[int] | None,
-        typer.Argument(metavar="[N]...", min=1, help="Sources. Default: as configured.", show_default=False),
+        typer.Argument(metavar="N...", min=1, help="Sources. Default: as configured.", show_default=False),
     ] = None,
     sources: Annotated[
         list[str] | None,

@@ -75,7 +75,7 @@ def test_remote_aliases_are_only_mentioned_and_local_ones_described():
         sources = draw_sources(configured("1-20-RL", sources=roomy, same_as={"local": local}), 0)
         return fmean(any(s == o for s, _, _ in source) for source in sources for _, p, o in source if p == SAME_AS)
 
-    assert described_share(0.0) < 0.01
+    assert described_share(0.0) < 0.05  # a link may reach one later
     assert described_share(0.0) < described_share(0.5) < described_share(1.0)
     assert described_share(1.0) > 0.6
 

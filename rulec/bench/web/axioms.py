@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 from typing import TypeAlias, assert_never
@@ -14,6 +14,8 @@ from rulec.bench.web.vocabulary import (
     DataProperty,
     Name,
     ObjectProperty,
+    Property,
+    Rank,
     Vocabulary,
     individual,
     is_textual,
@@ -28,6 +30,15 @@ LIST = "list"
 _ATTEMPTS = 200
 _CARDINALITY_MEAN, _CARDINALITY_DEVIATION = 1.0, 0.5
 _LARGEST_DISJOINT_UNION = 4
+_RANKS = {
+    Operand.SIMPLE_PROPERTY: {Rank.IDENTIFYING, Rank.SIMPLE},
+    Operand.NAMED_SIMPLE_PROPERTY: {Rank.IDENTIFYING, Rank.SIMPLE},
+    Operand.IDENTIFYING_PROPERTY: {Rank.IDENTIFYING},
+    Operand.NAMED_IDENTIFYING_PROPERTY: {Rank.IDENTIFYING},
+    Operand.IDENTIFYING_DATA_PROPERTY: {Rank.IDENTIFYING},
+    Operand.SHARED_PROPERTY: set(Rank) - {Rank.IDENTIFYING},
+    Operand.SHARED_DATA_PROPERTY: set(Rank) - {Rank.IDENTIFYING},
+}
 
 
 @dataclass(frozen=True)
@@ -125,16 +136,12 @@ class AxiomDrawer:
                 return random.choice(vocabulary.classes)
             case Operand.THING:
                 return iri(OWL + "Thing")
-            case Operand.PROPERTY:
-                return self._maybe_inverse(self._operand(Operand.NAMED_PROPERTY, place))
-            case Operand.SIMPLE_PROPERTY:
-                return self._maybe_inverse(self._operand(Operand.NAMED_SIMPLE_PROPERTY, place))
-            case Operand.NAMED_PROPERTY:
-                return random.choice(vocabulary.object_properties)
-            case Operand.NAMED_SIMPLE_PROPERTY:
-                return random.choice([each for each in vocabulary.object_properties if each.rank == 0])
-            case Operand.DATA_PROPERTY:
-                return random.choice(vocabulary.data_properties)
+            case Operand.PROPERTY | Operand.SIMPLE_PROPERTY | Operand.IDENTIFYING_PROPERTY | Operand.SHARED_PROPERTY:
+                return self._maybe_inverse(self._property(operand, vocabulary.object_properties))
+            case Operand.NAMED_PROPERTY | Operand.NAMED_SIMPLE_PROPERTY | Operand.NAMED_IDENTIFYING_PROPERTY:
+                return self._property(operand, vocabulary.object_properties)
+            case Operand.DATA_PROPERTY | Operand.IDENTIFYING_DATA_PROPERTY | Operand.SHARED_DATA_PROPERTY:
+                return self._property(operand, vocabulary.data_properties)
             case Operand.KEY:
                 return self._list(1, 2, lambda: self._key_property(place))
             case Operand.DATA_RANGE:
@@ -171,12 +178,18 @@ class AxiomDrawer:
         below = replace(place, depth=place.depth - 1)
         return self._node(constructor, self._signature(constructor, table, place), below, below)
 
+    def _property(self, operand: Operand, properties: Sequence[Property]) -> Property:
+        ranks = _RANKS.get(operand)
+        return self._random.choice([each for each in properties if each.rank in ranks] if ranks else properties)
+
     def _maybe_inverse(self, named: Tree) -> Tree:
         return Node("inverseOf", (named,)) if self._choose(self._profile.properties) == "inverseOf" else named
 
     def _key_property(self, place: _Place) -> Tree:
         is_data = self._random.random() < place.vocabulary.data_share
-        return self._operand(Operand.DATA_PROPERTY if is_data else Operand.NAMED_SIMPLE_PROPERTY, place)
+        return self._operand(
+            Operand.IDENTIFYING_DATA_PROPERTY if is_data else Operand.NAMED_IDENTIFYING_PROPERTY, place
+        )
 
     def _facet(self, datatype: str) -> Node:
         if is_textual(datatype):
@@ -208,9 +221,9 @@ def _respects_ranks(axiom: Node) -> bool:
         case "equivalentProperty" | "inverseOf":
             return ranks[0] == ranks[1]
         case "propertyChainAxiom":
-            return ranks[0] > max(ranks[1:])
+            return ranks[0] > max(*ranks[1:], Rank.SIMPLE)
         case "TransitiveProperty":
-            return ranks[0] > 0
+            return ranks[0] > Rank.SIMPLE
         case _:
             return True
 

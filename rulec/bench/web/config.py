@@ -39,8 +39,8 @@ class Profile:
 class OntologySettings:
     count: int = _setting(5, 1)
     classes: int = _setting(60, 2)
-    object_properties: int = _setting(40, 3)
-    data_properties: int = _setting(20, 2)
+    object_properties: int = _setting(40, 6)
+    data_properties: int = _setting(20, 3)
     axioms: int = _setting(60, 0)
     depth: int = _setting(2, 0, 12)
 
@@ -69,6 +69,7 @@ class SameAsSettings:
     share: float = _setting(0.271, 0, 1)
     local: float = _setting(0.9, 0, 1)
     class_size: float = _setting(3.7, 2)
+    stray: float = _setting(0.0, 0, 1)
 
 
 @dataclass(frozen=True)

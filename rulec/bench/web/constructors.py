@@ -27,9 +27,14 @@ class Operand(Enum):
     THING = auto()
     PROPERTY = auto()  # an object property or its inverse
     SIMPLE_PROPERTY = auto()  # one that no chain or transitive property implies, as OWL 2 DL demands in places
+    IDENTIFYING_PROPERTY = auto()  # see vocabulary.Rank
+    SHARED_PROPERTY = auto()  # any other: many individuals may have one value for it
     NAMED_PROPERTY = auto()
     NAMED_SIMPLE_PROPERTY = auto()
+    NAMED_IDENTIFYING_PROPERTY = auto()
     DATA_PROPERTY = auto()
+    IDENTIFYING_DATA_PROPERTY = auto()
+    SHARED_DATA_PROPERTY = auto()
     KEY = auto()
     DATA_RANGE = auto()
     OVERLAPPING_DATA_RANGE = auto()  # one over another datatype that has the same values in the data
@@ -65,8 +70,8 @@ AXIOMS: Mapping[str, Signature] = {
     "TransitiveProperty": (Operand.NAMED_PROPERTY,),
     "SymmetricProperty": (Operand.NAMED_PROPERTY,),
     "ReflexiveProperty": (Operand.NAMED_PROPERTY,),
-    "FunctionalProperty": (Operand.NAMED_SIMPLE_PROPERTY,),
-    "InverseFunctionalProperty": (Operand.NAMED_SIMPLE_PROPERTY,),
+    "FunctionalProperty": (Operand.NAMED_IDENTIFYING_PROPERTY,),
+    "InverseFunctionalProperty": (Operand.NAMED_IDENTIFYING_PROPERTY,),
     "IrreflexiveProperty": (Operand.NAMED_SIMPLE_PROPERTY,),
     "AsymmetricProperty": (Operand.NAMED_SIMPLE_PROPERTY,),
 }
@@ -79,17 +84,17 @@ CLASSES: Mapping[str, Signature] = {
     "oneOf": (Operand.INDIVIDUALS,),
     "someValuesFrom": (Operand.PROPERTY, Operand.CLASS),
     "allValuesFrom": (Operand.PROPERTY, Operand.CLASS),
-    "hasValue": (Operand.PROPERTY, Operand.INDIVIDUAL),
+    "hasValue": (Operand.SHARED_PROPERTY, Operand.INDIVIDUAL),
     "hasSelf": (Operand.SIMPLE_PROPERTY,),
     "minCardinality": (Operand.SIMPLE_PROPERTY, Operand.CARDINALITY),
-    "maxCardinality": (Operand.SIMPLE_PROPERTY, Operand.CARDINALITY),
-    "cardinality": (Operand.SIMPLE_PROPERTY, Operand.CARDINALITY),
+    "maxCardinality": (Operand.IDENTIFYING_PROPERTY, Operand.CARDINALITY),
+    "cardinality": (Operand.IDENTIFYING_PROPERTY, Operand.CARDINALITY),
     "minQualifiedCardinality": (Operand.SIMPLE_PROPERTY, Operand.CARDINALITY, Operand.CLASS),
-    "maxQualifiedCardinality": (Operand.SIMPLE_PROPERTY, Operand.CARDINALITY, Operand.NEGATED_CLASS),
-    "qualifiedCardinality": (Operand.SIMPLE_PROPERTY, Operand.CARDINALITY, Operand.CLASS),
+    "maxQualifiedCardinality": (Operand.IDENTIFYING_PROPERTY, Operand.CARDINALITY, Operand.NEGATED_CLASS),
+    "qualifiedCardinality": (Operand.IDENTIFYING_PROPERTY, Operand.CARDINALITY, Operand.CLASS),
     "dataSomeValuesFrom": (Operand.DATA_PROPERTY, Operand.DATA_RANGE),
     "dataAllValuesFrom": (Operand.DATA_PROPERTY, Operand.DATA_RANGE),
-    "dataHasValue": (Operand.DATA_PROPERTY, Operand.LITERAL),
+    "dataHasValue": (Operand.SHARED_DATA_PROPERTY, Operand.LITERAL),
 }
 
 PROPERTIES: Mapping[str, Signature] = {
@@ -112,8 +117,8 @@ DATA_SIGNATURES: Mapping[str, Signature] = {
     "range": (Operand.DATA_PROPERTY, Operand.DATA_RANGE),
     "propertyDisjointWith": (Operand.DATA_PROPERTY, Operand.DATA_PROPERTY),
     "minQualifiedCardinality": (Operand.DATA_PROPERTY, Operand.CARDINALITY, Operand.DATA_RANGE),
-    "maxQualifiedCardinality": (Operand.DATA_PROPERTY, Operand.CARDINALITY, Operand.DATA_RANGE),
-    "qualifiedCardinality": (Operand.DATA_PROPERTY, Operand.CARDINALITY, Operand.DATA_RANGE),
+    "maxQualifiedCardinality": (Operand.IDENTIFYING_DATA_PROPERTY, Operand.CARDINALITY, Operand.DATA_RANGE),
+    "qualifiedCardinality": (Operand.IDENTIFYING_DATA_PROPERTY, Operand.CARDINALITY, Operand.DATA_RANGE),
 }
 
 # The sides of the two operands of each axiom about classes.

@@ -2,7 +2,8 @@
 
 The paper has 27.1% owl:sameAs triples, two URIs to a source and equivalence classes of 3.7. Between URIs chosen freely,
 that many triples would make one class of them all. So the classes are laid out first, and sources state links only
-within a class, each often stated by several sources.
+within a class, each often stated by several sources. Keys and functional properties would merge the classes again, so
+the properties that such axioms use are kept one-to-one between classes.
 """
 
 from __future__ import annotations
@@ -15,7 +16,16 @@ from typing import TypeVar
 
 from rulec.bench.web.config import Config
 from rulec.bench.web.sizes import draw_sizes
-from rulec.bench.web.vocabulary import DISTINCT_VALUES, Vocabulary, individual, random_value, value, vocabulary_of
+from rulec.bench.web.vocabulary import (
+    DISTINCT_VALUES,
+    Property,
+    Rank,
+    Vocabulary,
+    individual,
+    random_value,
+    value,
+    vocabulary_of,
+)
 from rulec.terms import OWL, RDF, Term, iri
 
 Triple = tuple[Term, Term, Term]
@@ -42,7 +52,7 @@ def draw_sources(config: Config, seed: int) -> Iterator[list[Triple]]:
     quotas = _Quotas(config)
     vocabularies = cycle([vocabulary_of(number, config.ontologies) for number in range(config.ontologies.count)])
     for size in draw_sizes(settings.count, settings.mean_triples, settings.triples_deviation, random):
-        source = _Source(_excerpt(next(vocabularies), config, random), pool, settings.reuse, random)
+        source = _Source(_excerpt(next(vocabularies), config, random), pool, config, random)
         for _ in range(size):
             kind = next((kind for kind in quotas.most_owed_first() if source.add(kind)), None)
             quotas.record(kind or source.add_unique_literal())
@@ -70,10 +80,18 @@ class _Pool:
         classes = [uris[start : start + 2] for start in range(0, 2 * max(1, int(count / class_size)), 2)]
         for uri in uris[2 * len(classes) :]:
             random.choice(classes).append(uri)
-        self.class_of = {uri: members for members in classes for uri in members}
+        self.class_number = {uri: number for number, members in enumerate(classes) for uri in members}
+        self._classes = classes
         self._uris = uris
         self._undealt: list[Term] = []
         self._random = random
+
+    def class_of(self, uri: Term) -> list[Term]:
+        return self._classes[self.class_number[uri]]
+
+    def partner(self, uri: Term) -> Term:
+        """A URI of the class that this one's is paired with: one-to-one also under inverses and subproperties."""
+        return self._random.choice(self._classes[min(self.class_number[uri] ^ 1, len(self._classes) - 1)])
 
     def deal(self) -> Term:
         """A URI at random. None comes twice before all have come once, so that the web uses the whole pool."""
@@ -109,11 +127,12 @@ class _Quotas:
 class _Source:
     """A growing graph. It stays connected because each triple's subject is a URI that it already describes."""
 
-    def __init__(self, vocabulary: Vocabulary, pool: _Pool, reuse: float, random: Random) -> None:
+    def __init__(self, vocabulary: Vocabulary, pool: _Pool, config: Config, random: Random) -> None:
         self.triples: dict[Triple, None] = {}
         self._vocabulary = vocabulary
         self._pool = pool
-        self._reuse = reuse
+        self._reuse = config.sources.reuse
+        self._stray = config.same_as.stray
         self._random = random
         self._described: list[Term] = []
         self._is_described: set[Term] = set()
@@ -145,18 +164,25 @@ class _Source:
             return TYPE, random.choice(vocabulary.classes).term
         if kind is _Kind.LITERAL:
             data_property = random.choice(vocabulary.data_properties)
+            if self._identifies(data_property):
+                return data_property.term, value(data_property.datatype, self._pool.class_number[subject])
             return data_property.term, random_value(data_property.datatype, random)
         if kind is _Kind.LINK:
-            target = random.choice(self._described) if random.random() < self._reuse else self._pool.deal()
-            return random.choice(vocabulary.object_properties).term, target
+            link = random.choice(vocabulary.object_properties)
+            if self._identifies(link):
+                return link.term, self._pool.partner(subject)
+            return link.term, random.choice(self._described) if random.random() < self._reuse else self._pool.deal()
         aliases = self._aliases(subject, local=kind is _Kind.LOCAL_SAME_AS)
         return (SAME_AS, random.choice(aliases)) if aliases else None
+
+    def _identifies(self, predicate: Property) -> bool:
+        return predicate.rank is Rank.IDENTIFYING and self._random.random() >= self._stray
 
     def _aliases(self, subject: Term, *, local: bool) -> list[Term]:
         """A local alias is one that the source describes, or else will from now on; a remote one is only mentioned."""
         unstated = [
             uri
-            for uri in self._pool.class_of[subject]
+            for uri in self._pool.class_of(subject)
             if uri != subject and (subject, SAME_AS, uri) not in self.triples
         ]
         preferred = [uri for uri in unstated if (uri in self._is_described) == local]

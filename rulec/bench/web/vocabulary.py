@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import datetime, timedelta
+from enum import IntEnum, auto
 from functools import cached_property
+from itertools import cycle
 from random import Random
 
 from rulec.bench.web.config import OntologySettings
@@ -17,7 +19,7 @@ DISTINCT_VALUES = 10_000
 # Every language of the benchmark has these.
 _DATATYPES = tuple(XSD + name for name in ("string", "integer", "dateTime"))
 _OVERLAPS = {"string": "token", "integer": "decimal", "dateTime": "dateTimeStamp"}
-_FIRST_DAY = date(1990, 1, 1)
+_FIRST_TIME = datetime(2000, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -35,18 +37,30 @@ class Class(Name):
     pass
 
 
-@dataclass(frozen=True)
-class ObjectProperty(Name):
-    """Axioms lead only from a property to one of at least its `rank`, and chains to one of a higher rank.
+class Rank(IntEnum):
+    """Axioms lead from a property only to one of at least its rank, and chains to a higher, composite one.
 
-    So rank 0 is simple and the chains are regular, as OWL 2 DL demands, whatever other ontologies say of the property.
+    So chains are regular and the lower ranks simple, as OWL 2 DL demands, whatever other ontologies say of a property.
     """
 
-    rank: int
+    IDENTIFYING = auto()  # one-to-one in the data, and the only kind in axioms that derive equality
+    SIMPLE = auto()
+    COMPOSITE = auto()
+    DOUBLY_COMPOSITE = auto()
 
 
 @dataclass(frozen=True)
-class DataProperty(Name):
+class Property(Name):
+    rank: Rank
+
+
+@dataclass(frozen=True)
+class ObjectProperty(Property):
+    pass
+
+
+@dataclass(frozen=True)
+class DataProperty(Property):
     datatype: str
 
 
@@ -63,12 +77,16 @@ class Vocabulary:
 
 
 def vocabulary_of(ontology: int, settings: OntologySettings) -> Vocabulary:
-    ranks = (0, 0, 1, 0, 0, 2)
+    object_ranks = cycle(
+        (Rank.SIMPLE, Rank.SIMPLE, Rank.COMPOSITE, Rank.SIMPLE, Rank.DOUBLY_COMPOSITE, Rank.IDENTIFYING)
+    )
+    data_ranks = cycle((Rank.SIMPLE, Rank.SIMPLE, Rank.IDENTIFYING, Rank.SIMPLE))
+    datatypes = cycle(_DATATYPES)
     return Vocabulary(
         tuple(Class(ontology, f"C{n}") for n in range(settings.classes)),
-        tuple(ObjectProperty(ontology, f"p{n}", ranks[n % len(ranks)]) for n in range(settings.object_properties)),
+        tuple(ObjectProperty(ontology, f"p{n}", next(object_ranks)) for n in range(settings.object_properties)),
         tuple(
-            DataProperty(ontology, f"d{n}", _DATATYPES[n % len(_DATATYPES)]) for n in range(settings.data_properties)
+            DataProperty(ontology, f"d{n}", next(data_ranks), next(datatypes)) for n in range(settings.data_properties)
         ),
     )
 
@@ -98,10 +116,10 @@ def is_textual(datatype: str) -> bool:
 def value(datatype: str, number: int) -> Term:
     """The datatype's `number`th literal."""
     if datatype.startswith(XSD + "dateTime"):
-        return literal(f"{_FIRST_DAY + timedelta(days=number)}T12:00:00Z", datatype)
+        return literal(f"{(_FIRST_TIME + timedelta(minutes=number)).isoformat()}Z", datatype)
     return literal(f"text {number}" if is_textual(datatype) else str(number), datatype)
 
 
 def random_value(datatype: str, random: Random) -> Term:
-    """Low numbers are the common ones, so that the values in axioms and keys also occur in the data."""
+    """Low numbers are the common ones, so that the values in axioms also occur in the data."""
     return value(datatype, int(DISTINCT_VALUES ** random.random()))
