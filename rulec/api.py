@@ -177,8 +177,9 @@ class Store:
         namespace: str | None = None,
         timeout: float | None = None,
         base: str | None = None,
+        stream: bool = False,
     ) -> Result:
-        """Answers a SPARQL or KIF query, given as text or as a file."""
+        """Answers a SPARQL or KIF query, given as text or as a file. With `stream`, it runs as its rows are read."""
         from rulec.query import run
 
         if only is None:
@@ -191,6 +192,7 @@ class Store:
             namespace=namespace,
             timeout=timeout,
             base=base,
+            stream=stream,
         )
 
     def check(self, *, limit: int | None = None) -> list[Violation]:

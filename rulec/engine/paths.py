@@ -80,8 +80,10 @@ class Paths:
             WHERE (a.old IS NULL OR b.old IS NULL OR a.old <> b.old) AND $wanted""",
             wanted=t.fill("TRUE" if self.loops else "a.node <> b.node"),
         )
-        known = facts.known(self.context, {"p": self.predicates}, after=self.seen)
-        facts.add(pairs, known, Origin.CLOSURE, method="hash known", unique=True)
+        [(size,)] = facts.backend.rows(t.query(_NUMBER_OF_NEW_PAIRS))
+        known = facts.known(self.context, {"p": self.predicates})
+        if size:
+            facts.add(pairs, known, Origin.CLOSURE, method=choose_method(2 * size, known), unique=True)
         if self._has_classes and not self.loops:
             loops = "SELECT node AS s, p, node AS o FROM rulec_labels l SEMI JOIN _rulec.same m ON m.id = l.node"
             facts.add(t.query(loops), facts.known(self.context, {"p": self.predicates}), Origin.CLOSURE)
@@ -142,6 +144,12 @@ class Paths:
         doubled = "SELECT DISTINCT a.s, a.p, b.o FROM rulec_edges a JOIN rulec_edges b ON b.s = a.o AND b.p = a.p"
         return self.facts.backend.create("rulec_edges", t.query(doubled))
 
+
+_NUMBER_OF_NEW_PAIRS = """
+SELECT SUM(nodes * nodes - old_pairs) FROM (
+    SELECT SUM(nodes) AS nodes, SUM(CASE WHEN old IS NULL THEN 0 ELSE nodes * nodes END) AS old_pairs
+    FROM (SELECT p, label, old, COUNT(*) AS nodes FROM rulec_nodes GROUP BY p, label, old) parts GROUP BY p, label
+) components"""
 
 # A closed component is a clique, so its least node is every member's least neighbour, or the member itself.
 _NODES_OF_CHANGED_COMPONENTS = """

@@ -150,7 +150,7 @@ def _project(tree: Tree, needed: Set[str], *, last: bool) -> None:
     tree.distinct = kept
     if dropped:
         combinations_left = prod(kept.values())
-        fans_out = isinstance(tree, Join) and tree.rows > 2 * tree.probe.rows
+        fans_out = isinstance(tree, Members) or (isinstance(tree, Join) and tree.rows > 2 * tree.probe.rows)
         if last:
             # The conclusions lose their duplicates anyway, but a handful of values is cheaper to find on its own.
             tree.unique = tree.rows > max(tuning.CHEAP, 1000 * combinations_left)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from rulec.plan import tuning
 from rulec.plan.binding import Bound
 from rulec.plan.census import BEGINNING, Census, Window
-from rulec.plan.joins import Join, Members, Tree, join_all, scan_of, work
+from rulec.plan.joins import Join, Members, Scan, Tree, join_all, scan_of, work
 from rulec.plan.optimisations import Optimisation
 from rulec.plan.patterns import Check, Domains, Pattern, extent_of, narrow
 
@@ -66,18 +66,29 @@ def specialise(
     if Optimisation.SPECIALISATION in optimisations and not narrow(extents, checks, domains):
         return None
 
-    scans = [scan_of(extent, domains, bound.representatives) for extent in extents]
-    late = [check for check in checks if check.on_values or not check.variables.isdisjoint(bound.members)]
+    members = dict(bound.members)
+    scans = [_expand_early(scan_of(extent, domains, bound.representatives), members, checks) for extent in extents]
+    late = [check for check in checks if check.on_values or not check.variables.isdisjoint(members)]
     outputs = set(bound.outputs.values())
-    needed = outputs.union(*(check.variables for check in late))
-    needed |= {representative for representative, _ in bound.members.values()}
+    needed = outputs.union(*(check.variables for check in late), (source for source, _ in members.values()))
     early = [check for check in checks if check not in late]
     tree = join_all(scans, early, needed, reorder=Optimisation.JOIN_ORDER in optimisations)
-    if late or bound.members:
+    if late or members:
         tree.unique = any(check.on_values for check in late)
-        distinct = {name: tree.distinct[bound.members[name][0] if name in bound.members else name] for name in outputs}
-        tree = Members(rows=tree.rows, distinct=distinct, checks=late, source=tree, members=bound.members)
+        distinct = {name: tree.distinct[members[name][0] if name in members else name] for name in outputs}
+        tree = Members(rows=tree.rows, distinct=distinct, checks=late, source=tree, members=members)
     return Variant(bound, tree, domains, work(tree))
+
+
+def _expand_early(scan: Scan, members: dict[str, tuple[str, int | None]], checks: Sequence[Check]) -> Tree:
+    """Takes out of `members` those that a check of this scan alone looks at, so that it filters before any join."""
+    within_reach = {name for name, (source, _) in members.items() if source in scan.distinct}
+    local = [c.variables for c in checks if not c.on_values and c.variables <= within_reach | scan.distinct.keys()]
+    own = {name: members.pop(name) for name in sorted(within_reach) if any(name in variables for variables in local)}
+    if not own:
+        return scan
+    distinct = scan.distinct | {name: scan.distinct[source] for name, (source, _) in own.items()}
+    return Members(rows=scan.rows, distinct=distinct, source=scan, members=own)
 
 
 def span_only(variant: Variant) -> None:
