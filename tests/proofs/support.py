@@ -1,5 +1,7 @@
 """Explains many triples of one store, and has each proof checked."""
 
+import random
+
 from rulec import rules
 from rulec.engine.proofs.explainer import Explainer
 from rulec.store.dictionary import decode
@@ -8,19 +10,23 @@ from tests.proofs.checker import Checker
 
 
 def checker_for(store):
-    rows = store.sql("SELECT s, p, o FROM _rulec.explicit").fetchall()
-    terms = decode(store._database, (term for row in rows for term in row))
-    explicit = {tuple(terms[term] for term in row) for row in rows}
-    return Checker(rules.restore(store._database.meta("ruleset")), explicit)
+    return Checker(rules.restore(store._database.meta("ruleset")), _triples(store, "_rulec.explicit"))
 
 
-def verify(store, rng=None, most=None):
-    """Checks the proofs of the inferred triples, or of a sample, and returns them."""
-    checker, explainer = checker_for(store), Explainer(store._maintainer)
-    triples = sorted(closure(store) - checker.explicit, key=str)
-    if most is not None and len(triples) > most:
-        triples = rng.sample(triples, most)
-    proofs = [explainer.explain(*triple).to_json() for triple in triples]
-    for triple, proof in zip(triples, proofs, strict=True):
-        checker.check(proof, triple)
+def verify(store, *, stored=None, implied=None):
+    """Checks and returns the proofs of inferred triples. Numbers limit those stored, and those that equality implies."""
+    checker, explainer, rng = checker_for(store), Explainer(store._maintainer), random.Random(0)
+    inferred = _triples(store, "_rulec.inferred")
+    proofs = []
+    for group, most in ((inferred, stored), (closure(store) - inferred - checker.explicit, implied)):
+        triples = sorted(group, key=str)
+        for triple in triples if most is None else rng.sample(triples, min(most, len(triples))):
+            proofs.append(explainer.explain(*triple).to_json())
+            checker.check(proofs[-1], triple)
     return proofs
+
+
+def _triples(store, table):
+    rows = store.sql(f"SELECT s, p, o FROM {table}").fetchall()
+    terms = decode(store._database, (term for row in rows for term in row))
+    return {tuple(terms[term] for term in row) for row in rows}

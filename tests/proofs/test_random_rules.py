@@ -14,31 +14,37 @@ from tests.engine.random_rules import NODES, PREDICATES, random_ruleset, random_
 from tests.engine.support import closure, data_file, materialized, treat_as_large
 from tests.engine.test_random_rules import seeds
 from tests.proofs.checker import term_of
+from tests.proofs.equalities import ruleset_with_equality, triples_with_equality
 from tests.proofs.support import checker_for, verify
 
-MOST = 150  # a merged vocabulary gives thousands of triples, all much alike
+IMPLIED = 15  # a merged vocabulary implies thousands of triples, all much alike
 
 
-@pytest.mark.parametrize("seed", seeds(24))
-def test_proofs_before_and_after_updates(seed, tmp_path, monkeypatch):
+@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize(
+    ("make_rules", "make_triples"),
+    [(random_ruleset, random_triples), (ruleset_with_equality, triples_with_equality)],
+    ids=["any", "equality"],
+)
+def test_proofs_before_and_after_updates(make_rules, make_triples, seed, tmp_path, monkeypatch):
     rng = random.Random(seed)
     if seed % 2:
         treat_as_large(monkeypatch)
     if seed % 3 == 0:
         monkeypatch.setattr(index, "ROWS_PER_QUERY", 2)
     disable = [rng.choice([*Optimisation, "all"])] if seed % 5 == 4 else []
-    triples, spare = random_triples(seed), sorted(random_triples(seed + 1), key=str)
-    with materialized(tmp_path, random_ruleset(seed + 40_000), triples, disable=disable) as store:
-        verify(store, rng, MOST)
+    triples, spare = make_triples(seed), sorted(random_triples(seed + 1), key=str)
+    with materialized(tmp_path, make_rules(seed + 40_000), triples, disable=disable) as store:
+        verify(store, implied=IMPLIED)
         for _ in range(2):
             entailed = [t for t in sorted(closure(store), key=str) if {term.kind for term in t} == {"iri"}]
             added = set(rng.sample(spare, 2) + rng.sample(entailed, min(1, len(entailed))))
             store.load(data_file(tmp_path, added))
-            verify(store, rng, MOST)
+            verify(store, implied=IMPLIED)
             removed = set(rng.sample(sorted(triples | added, key=str), 2))
             store.remove(data_file(tmp_path, removed))
             triples = (triples | added) - removed
-            verify(store, rng, MOST)
+            verify(store, implied=IMPLIED)
 
 
 @pytest.mark.parametrize("seed", seeds(10))

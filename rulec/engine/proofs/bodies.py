@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from rulec.engine.proofs.index import Fact, Lookup
 from rulec.plan.binding import Slots, check_of
-from rulec.plan.census import MAIN
+from rulec.plan.census import MAIN, Slot
 from rulec.plan.clauses import EQUAL_VALUES, Clause
-from rulec.plan.joins import Check
-from rulec.plan.patterns import Slot
+from rulec.plan.patterns import Check
 from rulec.rules.model import Atom, Condition, Node
 from rulec.terms import Term
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from rulec.diagnostics import Error
 from rulec.engine.maintenance import Maintainer
 from rulec.engine.proofs.absence import NearMiss, near_miss
 from rulec.engine.proofs.bodies import Template
+from rulec.engine.proofs.catalogue import Catalogue
 from rulec.engine.proofs.classes import Classes
 from rulec.engine.proofs.index import Fact, FactIndex
 from rulec.engine.proofs.instances import Instance, shallowest
@@ -21,7 +21,6 @@ from rulec.plan.strata import make_plan
 from rulec.proof import Absence, Proof
 from rulec.proof.model import Attempt, Status, Step, Triple
 from rulec.rules.model import Atom, Ruleset, Variable
-from rulec.store import dictionary
 from rulec.store.prefixes import parse_term, prefixes
 from rulec.terms import FIRST_BLANK_ID, Term
 
@@ -37,7 +36,8 @@ class Explainer:
     """Remembers what it has read, so it serves only until the database changes."""
 
     def __init__(self, maintainer: Maintainer) -> None:
-        self._database = database = maintainer.database
+        database = maintainer.database
+        self._catalogue = Catalogue(database)
         recorded = maintainer.recorded_plan()
         plan = recorded or make_plan(_NO_RULES)
         self._prefixes = dict(plan.ruleset.prefixes) | prefixes(database)
@@ -46,11 +46,13 @@ class Explainer:
             plan = make_plan(_NO_RULES)
         self._was_materialized = recorded is not None
 
-        self._ids = dictionary.lookup(database, plan.constants)
+        self._ids = self._catalogue.ids(plan.constants)
         representatives = dict(database.rows("SELECT id, rep FROM _rulec.same"))
         edges = FactIndex(database, representatives, edges_only=True)
         classes = Classes(edges, representatives, self._ids[plan.equality.predicate] if plan.equality else None)
-        self._evidence = Evidence(database, FactIndex(database, representatives), edges, classes, Lexicon(database))
+        self._evidence = Evidence(
+            self._catalogue, FactIndex(database, representatives), edges, classes, Lexicon(database)
+        )
         self._tracer = Tracer(self._evidence, plan, self._ids)
 
     def explain(self, *given: object) -> Proof | Absence:
@@ -80,11 +82,11 @@ class Explainer:
         return from_rdflib(given)  # type: ignore[arg-type]
 
     def _explain_triple(self, triple: Triple) -> Proof | Absence:
-        ids = dictionary.lookup(self._database, triple)
+        ids = self._catalogue.ids(triple)
         unknown = [term for term in dict.fromkeys(triple) if term not in ids]
         ids |= {term: _UNUSED_IDS[term.kind] - number for number, term in enumerate(unknown)}
         goal = (MAIN, ids[triple[0]], ids[triple[1]], ids[triple[2]])
-        if not self._is_traced and not self._graphs_of([goal]):
+        if not self._is_traced and not self._catalogue.explicit([goal]):
             raise self._untraced()
         if self._tracer.holds(goal):
             return Proof(self._steps([goal])[goal], self._prefixes)
@@ -92,7 +94,7 @@ class Explainer:
         bodies = self._tracer.bodies.values()
         misses = [miss for body in bodies if (miss := near_miss(self._evidence, body, goal))]
         misses.sort(key=lambda miss: (-len(miss.matched) / max(1, len(miss.body.written)), -len(miss.matched)))
-        terms = dictionary.decode(self._database, (term for miss in misses for term in miss.binding.values()))
+        terms = self._catalogue.terms(term for miss in misses for term in miss.binding.values())
         terms |= {id_: term for term, id_ in ids.items()}
         return Absence(triple, tuple(self._attempt(miss, terms) for miss in misses), tuple(unknown), self._prefixes)
 
@@ -100,7 +102,7 @@ class Explainer:
         if not self._is_traced:
             raise self._untraced()
         rule, terms = violation._rule, {variable.name: term for variable, term in violation._binding.items()}
-        ids = dictionary.lookup(self._database, terms.values())
+        ids = self._catalogue.ids(set(terms.values()))
         if rule in self._tracer.plan.ruleset.rules and ids.keys() >= set(terms.values()):
             binding = {name: ids[term] for name, term in terms.items()}
             goals = [Template.of(atom, self._ids).ground(binding) for atom in rule.premises]
@@ -120,7 +122,7 @@ class Explainer:
     def _steps(self, goals: Sequence[Fact]) -> dict[Fact, Step]:
         derivation = self._tracer.trace(goals)
         mentioned = {*goals, *(fact for instance in derivation.instances for fact in instance.premises)}
-        graphs = self._graphs_of(mentioned)
+        graphs = self._catalogue.explicit(mentioned)
         chosen = shallowest(derivation.instances, sorted(graphs.keys() | (mentioned & self._tracer.axioms.keys())))
         if not all(goal in chosen for goal in goals):
             raise Error(
@@ -132,9 +134,9 @@ class Explainer:
         for fact, instance in reversed(chosen.items()):
             if instance and fact in used:
                 used.update(instance.premises)
-        wanted = {term for fact in used for term in (*fact, *graphs.get(fact, ()))}
+        wanted = {term for fact in used for term in (*fact, *graphs.get(fact, ()))} - {MAIN}
         wanted.update(term for fact in used if (instance := chosen[fact]) for term in instance.binding.values())
-        terms = dictionary.decode(self._database, wanted)
+        terms = self._catalogue.terms(wanted)
         steps: dict[Fact, Step] = {}
         for fact, instance in chosen.items():
             if fact in used:
@@ -157,22 +159,6 @@ class Explainer:
         if graphs is None:
             return Step("axiom", triple, context, self._tracer.axioms[fact].position)
         return Step("explicit", triple, _graphs=tuple(sorted(terms[graph] for graph in graphs)))
-
-    def _graphs_of(self, facts: Collection[Fact]) -> dict[Fact, list[int]]:
-        """Those of the facts that are explicit, each with its named graphs."""
-        found: dict[Fact, list[int]] = defaultdict(list)
-        if triples := [fact[1:] for fact in facts if fact[0] == MAIN]:
-            columns = ", ".join(
-                f"unnest(string_split('{','.join(map(str, column))}', ','))::INTEGER AS {name}"
-                for name, column in zip("spo", zip(*triples, strict=True), strict=True)
-            )
-            for s, p, o, graph in self._database.rows(
-                f"""WITH wanted AS (SELECT {columns})
-                SELECT s, p, o, NULL FROM _rulec.explicit SEMI JOIN wanted USING (s, p, o)
-                UNION ALL SELECT s, p, o, g FROM _rulec.named SEMI JOIN wanted USING (s, p, o)"""
-            ):
-                found[MAIN, s, p, o] += [graph] if graph else []
-        return dict(found)
 
     def _attempt(self, miss: NearMiss, terms: Mapping[int, Term]) -> Attempt:
         def status(atom: Atom) -> Status:

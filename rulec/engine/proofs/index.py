@@ -124,7 +124,7 @@ class FactIndex:
     def _select(self, lookup: Lookup, before: int = NOW, limit: int | None = None) -> list[Stored]:
         conditions = ["true"]
         for column, term in zip("spo", lookup.places, strict=True):
-            if lookup.loose and term in self._representatives:
+            if term is not None and lookup.loose and term in self._representatives:
                 conditions.append(f"{column} IN (SELECT id FROM _rulec.same WHERE rep = {self._representatives[term]})")
             elif term is not None:
                 conditions.append(f"{column} = {term}")

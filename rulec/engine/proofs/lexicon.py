@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from rulec.plan.joins import Check
+from rulec.plan.patterns import Check
 from rulec.sql import trees as t
 from rulec.sql.literals import value_of
 from rulec.sql.values import value_test

@@ -12,13 +12,12 @@ from typing import NamedTuple
 
 from rulec.engine.proofs import index
 from rulec.engine.proofs.bodies import Binding, Body, Template
+from rulec.engine.proofs.catalogue import Catalogue
 from rulec.engine.proofs.classes import Classes
 from rulec.engine.proofs.index import NOW, Fact, FactIndex, Lookup, Stored
 from rulec.engine.proofs.lexicon import Lexicon
 from rulec.plan.census import MAIN
-from rulec.plan.joins import Check
-from rulec.store import dictionary
-from rulec.store.database import Database
+from rulec.plan.patterns import Check
 
 _FEW_CANDIDATES = 3  # not worth a query to find a premise that has fewer
 _DEAD_ENDS_PER_TURN = 50
@@ -36,7 +35,7 @@ class Match(NamedTuple):
 class Evidence:
     """A closed database, as a search reads it."""
 
-    database: Database
+    catalogue: Catalogue
     facts: FactIndex
     edges: FactIndex
     classes: Classes
@@ -178,7 +177,7 @@ class Search:
             if name in binding:
                 if lexicon.term(binding[name]) != node:
                     return None
-            elif found := dictionary.lookup(self.evidence.database, [node]):
+            elif found := self.evidence.catalogue.ids([node]):
                 binding = {**binding, name: found[node]}
             else:
                 return None
