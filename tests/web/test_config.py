@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 
 from rulec.bench.web.config import to_toml
@@ -107,3 +110,11 @@ def test_the_owl_2_dl_profile_has_all_of_table_1():
     profile = read_config("1-1-DL").profiles["owl2-dl"]
     tables = (profile.axioms, profile.left, profile.right, profile.properties, profile.datatypes)
     assert [set(table) for table in tables] == [set(each) for each in (AXIOMS, CLASSES, CLASSES, PROPERTIES, DATATYPES)]
+
+
+def test_the_manual_has_the_defaults_and_every_key(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "web-benchmark.md").read_text("utf-8")
+    defaults, own_profile = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    assert config_from(tmp_path, defaults) == config_from(tmp_path, "") == read_config("5-500-RL")
+    assert config_from(tmp_path, own_profile).profiles["mine"].left["unionOf"] == 0.2
+    assert all(f"`{name}`" in manual for name in (*AXIOMS, *CLASSES, *PROPERTIES, *DATATYPES, *shipped_profiles()))

@@ -66,4 +66,4 @@ def test_queries_are_reported_by_size():
 def test_only_inconsistent_runs_are_called_so():
     runs = [Run("web", "rulec", "owl2-rl", violations=1200), Run("web", "rulec", "rdfs", violations=0)]
     [note] = contradictions(Results("Web", Settings(), runs=runs))
-    assert note.startswith("web is inconsistent under owl2-rl, with 1,200 violations")
+    assert note.startswith("web is inconsistent under owl2-rl, with at least 1,200 violations")

@@ -7,6 +7,7 @@ import pytest
 
 from rulec.bench.web.sizes import draw_sizes
 from rulec.bench.web.sources import SAME_AS, TYPE, draw_sources
+from rulec.bench.web.vocabulary import Rank, vocabulary_of
 from tests.web.webs import components, configured
 
 
@@ -107,3 +108,18 @@ def test_sizes_that_never_near_one_are_plainly_gaussian():
 @pytest.mark.parametrize("count", [1, 2, 3, 11, 10_000])
 def test_the_total_is_exact_however_few_the_sources(count):
     assert sum(draw_sizes(count, 50, 165, Random(0))) == 50 * count
+
+
+@pytest.mark.parametrize("stray", [0.0, 0.5])
+def test_identifying_properties_are_one_to_one_unless_told_to_stray(stray):
+    config = configured("1-100-RL", same_as={"stray": stray, "class_size": 2.0, "share": 0.5})
+    sources = list(draw_sources(config, 0))
+    class_of = {uri: min(members) for members in same_as_classes(sources) for uri in members}
+    vocabulary = vocabulary_of(0, config.ontologies)
+    properties = (*vocabulary.object_properties, *vocabulary.data_properties)
+    identifying = {each.term for each in properties if each.rank is Rank.IDENTIFYING}
+    facts = {(class_of[s], p, class_of.get(o, o)) for s, p, o in chain(*sources) if p in identifying}
+    assert len(facts) > 100
+    is_functional = len({(s, p) for s, p, _ in facts}) == len(facts)
+    is_inverse_functional = len({(p, o) for _, p, o in facts}) == len(facts)
+    assert is_functional == is_inverse_functional == (stray == 0)
