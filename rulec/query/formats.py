@@ -138,7 +138,7 @@ def _graph(prepared: Prepared, batches: Iterable[Batch], format: str) -> Iterato
         yield from map(lines, batches)
         return
     from rulec.store import syntaxes
-    from rulec.store.export import _serialize as serialize
+    from rulec.store.export import serialize
 
     with tempfile.SpooledTemporaryFile(_CHUNK_BYTES) as spool:
         serialize(map(lines, batches), spool, syntaxes.named(format), prepared.prefixes)

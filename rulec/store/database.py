@@ -34,6 +34,7 @@ class Database:
         faults.check_limits(threads, memory_limit)
         self.path = None if path is None or path == ":memory:" else os.fspath(path)
         self.read_only = read_only
+        self.commits = 0  # on this connection
         self._name = self.path or "the database"
         # DuckDB would take a relative name such as `md:x` for a remote service.
         self._file = None if self.path is None else Path(self.path).expanduser().absolute()
@@ -150,6 +151,7 @@ class Database:
             with suppress(duckdb.Error):  # a failed COMMIT has rolled back already
                 self.connection.rollback()
             raise
+        self.commits += 1
         self._made_file = self._made_schema = False
 
     @contextmanager

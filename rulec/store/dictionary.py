@@ -1,4 +1,8 @@
-"""Terms to ids and back, for a few terms at a time. Bulk encoding is the loader's."""
+"""Terms to ids and back, for a few terms at a time. Bulk encoding is the loader's.
+
+The dictionary has no index. The loader numbers terms in the order of their text, so the least and greatest text of
+each zone (a full run of ids) rules most zones out of a search. A zone that is not recorded is always searched.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,10 @@ from collections.abc import Iterable
 from rulec.store.database import Database, quoted
 from rulec.terms import FIRST_BLANK_ID, Term, kind_of
 
+_ZONE_BITS = 13
+_MAX_RANGES = 16
+_ID_LIMIT = 1 << 31
+
 
 def lookup(database: Database, terms: Iterable[Term]) -> dict[Term, int]:
     """The ids of those terms that the dictionary has."""
@@ -14,12 +22,45 @@ def lookup(database: Database, terms: Iterable[Term]) -> dict[Term, int]:
     if not wanted:
         return {}
     lexicals = ", ".join(quoted(lexical) for lexical in sorted({term.lexical for term in wanted}))
-    return {term: id_ for id_, term in _select(database, f"lexical IN ({lexicals})").items() if term in wanted}
+    searched = candidates(database, f"SELECT unnest([{lexicals}]) AS lexical")
+    found = _select(database, f"{searched} WHERE lexical IN ({lexicals})")
+    return {term: id_ for id_, term in found.items() if term in wanted}
 
 
 def decode(database: Database, ids: Iterable[int]) -> dict[int, Term]:
     listed = ", ".join(map(str, set(ids)))
-    return _select(database, f"id IN ({listed})") if listed else {}
+    # A join skips the text of the other rows; `IN` would decompress it.
+    wanted = f"(SELECT unnest([{listed}])::INTEGER AS id)"
+    return _select(database, f"_rulec.terms JOIN {wanted} USING (id)") if listed else {}
+
+
+def candidates(database: Database, lexicals: str) -> str:
+    """A subquery for the part of the dictionary that can hold the texts which the query `lexicals` gives."""
+    excluded = database.rows(
+        f"""SELECT zone FROM _rulec.term_zones ANTI JOIN ({lexicals}) ON lexical >= low AND lexical <= high
+        ORDER BY zone"""
+    )
+    gaps: list[list[int]] = []
+    for (zone,) in excluded:
+        if gaps and gaps[-1][1] == zone:
+            gaps[-1][1] += 1
+        else:
+            gaps.append([zone, zone + 1])
+    widest = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[: _MAX_RANGES - 1])
+    bounds = [-_ID_LIMIT, *(zone << _ZONE_BITS for gap in widest for zone in gap), _ID_LIMIT]
+    ranges = zip(bounds[::2], bounds[1::2], strict=True)
+    return "(" + " UNION ALL ".join(f"FROM _rulec.terms WHERE id BETWEEN {a} AND {b - 1}" for a, b in ranges) + ")"
+
+
+def record_zones(database: Database, first: int, last: int) -> None:
+    """Records the zones that the new ids from `first` to `last` have filled."""
+    if last < first or (first - 1) >> _ZONE_BITS == (last + 1) >> _ZONE_BITS:
+        return
+    database.execute(
+        f"""INSERT INTO _rulec.term_zones SELECT id >> {_ZONE_BITS} AS zone, min(lexical), max(lexical)
+        FROM _rulec.terms WHERE id BETWEEN {first >> _ZONE_BITS << _ZONE_BITS} AND {last | (1 << _ZONE_BITS) - 1}
+        GROUP BY zone HAVING count(*) = {1 << _ZONE_BITS}"""
+    )
 
 
 def intern(database: Database, terms: Iterable[Term]) -> dict[Term, int]:
@@ -46,6 +87,6 @@ def last_ids(database: Database) -> dict[str, int]:
     return {"literal": literal, "iri": iri, "blank": blank}
 
 
-def _select(database: Database, condition: str) -> dict[int, Term]:
-    rows = database.rows(f"SELECT id, lexical, datatype, lang FROM _rulec.terms WHERE {condition}")
+def _select(database: Database, source: str) -> dict[int, Term]:
+    rows = database.rows(f"SELECT id, lexical, datatype, lang FROM {source}")
     return {id_: Term(kind_of(id_), *parts) for id_, *parts in rows}

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from rulec.diagnostics import Error
 from rulec.store.database import Database, quoted
-from rulec.store.dictionary import last_ids
+from rulec.store.dictionary import candidates, last_ids, record_zones
 from rulec.terms import FIRST_BLANK_ID, XSD
 
 _MAX_ID = (1 << 31) - 1
@@ -87,8 +87,9 @@ def _number(database: Database, meaning: str, *, intern: bool) -> None:
         new = f"({terms})"
     else:
         database.execute(f"CREATE OR REPLACE TEMP TABLE spelled AS {terms}")
+        searched = candidates(database, "SELECT lexical FROM spelled")
         database.execute(
-            f"""CREATE OR REPLACE TEMP TABLE numbered AS SELECT role, token, id FROM spelled x JOIN _rulec.terms t
+            f"""CREATE OR REPLACE TEMP TABLE numbered AS SELECT role, token, id FROM spelled x JOIN {searched} t
             ON t.lexical = x.lexical AND t.datatype IS NOT DISTINCT FROM x.datatype
             AND t.lang IS NOT DISTINCT FROM x.lang
             AND x.kind = CASE WHEN id < 0 THEN -1 WHEN id < {FIRST_BLANK_ID} THEN 0 ELSE 1 END"""
@@ -120,3 +121,6 @@ def _add_terms(database: Database, new: str, last: dict[str, int]) -> None:
         INSERT INTO numbered SELECT role, token, {id_} FROM ranked;
         DROP TABLE ranked"""
     )
+    record_zones(database, last["literal"] - literals, last["literal"] - 1)
+    record_zones(database, last["iri"] + 1, last["iri"] + iris)
+    record_zones(database, last["blank"] + 1, last["blank"] + blanks)

@@ -81,7 +81,7 @@ def export(
         if syntax.line_based:
             stream.writelines(source)
         else:
-            _serialize(source, stream, syntax, prefixes(database))
+            serialize(source, stream, syntax, prefixes(database))
     return written
 
 
@@ -125,7 +125,7 @@ class _Chunks(io.RawIOBase):
         return self._current.readinto(buffer)
 
 
-def _serialize(chunks: Iterator[bytes], stream: IO[bytes], syntax: Syntax, known: dict[str, str]) -> None:
+def serialize(chunks: Iterator[bytes], stream: IO[bytes], syntax: Syntax, known: dict[str, str]) -> None:
     import pyoxigraph
 
     usable = {}
