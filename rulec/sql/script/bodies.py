@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from sqlglot import exp
@@ -22,16 +22,13 @@ from rulec.rules.model import (
 from rulec.sql import fresh
 from rulec.sql import trees as t
 from rulec.sql.script.dialect import TEST_MACROS, Dialect
+from rulec.sql.script.ordering import connected_groups
 from rulec.sql.script.printing import call, string
 from rulec.sql.trees import Expression, Query
-from rulec.terms import RDF, iri
-
-TYPE = iri(RDF + "type")
 
 
 class Premise(NamedTuple):
     atom: Atom
-    alias: str
     table: exp.Table
 
 
@@ -80,11 +77,14 @@ class Matches:
             self.filters.append(call(TEST_MACROS[test.operator], *map(t.column, entries)))
 
 
-def conclusions(dialect: Dialect, clause: Clause, premises: Sequence[Premise], lead: Premise | None) -> Query:
-    """What the clause concludes from the premises' tables. The join starts at `lead`, which has the fewest facts."""
+def conclusions(dialect: Dialect, clause: Clause, tables: Sequence[exp.Table], lead: int | None) -> Query:
+    """What the clause concludes from a table for each premise. `lead` is the one that has only new facts."""
     tests = [condition for condition in clause.conditions if isinstance(condition, ValueTest)]
     needed = _ordered(clause, set(clause.outputs).union(*map(condition_variables, tests)))
-    matches = _body(dialect, clause, _components(premises, lead), needed)
+    groups = connected_groups(clause.premises, lead)
+    matches = _body(
+        dialect, clause, [[Premise(clause.premises[i], tables[i]) for i in group] for group in groups], needed
+    )
     if tests:
         matches = matches.narrowed(needed)
         matches.add_tests(tests)
@@ -96,7 +96,8 @@ def conclusions(dialect: Dialect, clause: Clause, premises: Sequence[Premise], l
 
 
 def _body(dialect: Dialect, clause: Clause, groups: list[list[Premise]], needed: Sequence[Variable]) -> Matches:
-    conditions = list(dict.fromkeys((*clause.conditions, *clause.shortcuts)))
+    stated = [{c.left, c.right} for c in clause.conditions if isinstance(c, Unequal)]
+    conditions = [*clause.conditions, *(c for c in clause.shortcuts if {c.left, c.right} not in stated)]
     if len(groups) == 1:
         return _joined(dialect, groups[0], conditions, set(needed))
 
@@ -136,7 +137,7 @@ def _joined(dialect: Dialect, group: Sequence[Premise], conditions: list[Conditi
         known = set(matches.places)
         links, filters = [], []
         for column, node in dialect.nodes(premise.atom).items():
-            here = t.column(column, premise.alias)
+            here = t.column(column, premise.table.alias)
             if isinstance(node, Variable) and node not in matches.places:
                 matches.places[node] = here
             else:
@@ -155,48 +156,6 @@ def _joined(dialect: Dialect, group: Sequence[Premise], conditions: list[Conditi
 def _looked_at(condition: Condition) -> set[Variable]:
     """The variables that `Matches.holds` needs."""
     return {condition.left} if isinstance(condition, ValueTest) else condition_variables(condition)
-
-
-def _components(premises: Sequence[Premise], lead: Premise | None) -> list[list[Premise]]:
-    """The groups of premises that variables connect, each in a good order for joining."""
-    groups: list[list[Premise]] = []
-    remaining = list(premises)
-    bound: dict[Variable, int] = {}  # how many premises were left when each was bound
-    while remaining:
-        connected = [premise for premise in remaining if not bound.keys().isdisjoint(premise.atom.variables)]
-        if not connected:
-            groups.append([])
-        best = min(connected or _starts(remaining, lead), key=_breadth(bound, lead))
-        remaining.remove(best)
-        groups[-1].append(best)
-        bound = dict.fromkeys(best.atom.variables, len(remaining)) | bound
-    return groups
-
-
-def _starts(remaining: list[Premise], lead: Premise | None) -> list[Premise]:
-    """The lead has the fewest facts, unless it is broad: then it is better to know first what to look for in it."""
-    if lead is None or lead not in remaining:
-        return remaining
-    beside = [p for p in remaining if not is_broad(p.atom) and set(p.atom.variables) & set(lead.atom.variables)]
-    return beside if beside and is_broad(lead.atom) else [lead]
-
-
-def _breadth(bound: Mapping[Variable, int], lead: Premise | None) -> Callable[[Premise], tuple[int, ...]]:
-    """Ranks premises by how many facts are likely to match. A script is written without seeing the data."""
-
-    def rank(premise: Premise) -> tuple[int, ...]:
-        s, p, o = (isinstance(node, Variable) and node not in bound for node in premise.atom.nodes)
-        # Two broad premises that share only the schema's variables would multiply, so follow the latest variable.
-        latest = min((bound[variable] for variable in premise.atom.variables if variable in bound), default=0)
-        broad = is_broad(premise.atom)
-        return s or p or o, s and o, broad, premise is not lead, latest if broad else 0, s, p
-
-    return rank
-
-
-def is_broad(atom: Atom) -> bool:
-    """Whether the atom is likely to match a large share of all triples."""
-    return atom.context is None and (isinstance(atom.p, Variable) or (atom.p == TYPE and isinstance(atom.o, Variable)))
 
 
 def _with_fresh_nodes(clause: Clause, matches: Matches) -> Matches:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from sqlglot import exp
+
 from rulec.plan.notation import Notation
 from rulec.plan.strata import Plan
 from rulec.rules.model import Atom, Node
@@ -28,12 +30,15 @@ class Dialect:
         """None is the context of the ordinary triples."""
         if term is None:
             return t.text("") if self.textual else t.number(0)
-        return call("term", string(self.notation.node(term)))
+        return call("TERM", string(self.notation.node(term)))
 
     def nodes(self, atom: Atom) -> dict[str, Node | None]:
         """What the atom has in each column."""
         nodes = {"c": atom.context, "s": atom.s, "p": atom.p, "o": atom.o}
         return {column: nodes[column] for column in self.columns}
+
+    def facts(self, source: Expression, where: Iterable[Expression] = ()) -> exp.Select:
+        return t.select({column: t.column(column) for column in self.columns}, source, where=where)
 
     def one_of(self, column: str, terms: Iterable[Term | None]) -> Expression:
         first, *others = map(self.constant, dict.fromkeys(terms))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
@@ -33,7 +32,8 @@ def string(value: str | None) -> Expression:
         return t.text(value)
     pieces: list[Expression] = []
     for printable, characters in groupby(value, str.isprintable):
-        pieces += [t.text("".join(characters))] if printable else [call("CHR", t.number(ord(c))) for c in characters]
+        run = "".join(characters)
+        pieces += [t.text(run)] if printable else [call("CHR", t.number(ord(character))) for character in run]
     return call("CONCAT", *pieces)
 
 
@@ -45,13 +45,9 @@ def values(rows: Iterable[Iterable[Expression]]) -> str:
     return "VALUES\n" + ",\n".join(f"  ({', '.join(map(t.render, row))})" for row in rows)
 
 
-def indented(lines: Iterable[str]) -> list[str]:
-    return [f"  {line}" if line else line for line in lines]
-
-
 def lines_of(query: Expression) -> list[str]:
-    """Knows the parts that the script's queries have: WITH, SELECT, FROM, JOIN, WHERE, QUALIFY and UNION."""
-    lines = ["" if not note else comment(note) for note in query.meta.get("notes", ())]
+    """Knows the parts that the script's queries have: WITH, SELECT, FROM, JOIN, WHERE, QUALIFY, LIMIT and UNION."""
+    lines = [comment(note) for note in query.meta.get("notes", ())]
     if common := query.args.get("with_"):
         lines += _common_tables(common)
     if isinstance(query, exp.Subquery):
@@ -63,15 +59,17 @@ def lines_of(query: Expression) -> list[str]:
     fields = [t.render(field) for field in query.expressions]
     lines += _wrapped("SELECT DISTINCT" if query.args.get("distinct") else "SELECT", fields, ",")
     if source := query.args.get("from_"):
-        lines += _source("FROM ", source.this, "")
+        lines += _source("FROM ", source.this)
     for join in query.args.get("joins") or ():
         keyword = " ".join(filter(None, (join.side, join.kind, "JOIN ")))
-        condition = f" ON {t.render(join.args['on'])}" if join.args.get("on") else ""
-        lines += _source(keyword, join.this, condition)
+        lines += _source(keyword, join.this)
+        if on := join.args.get("on"):
+            lines[-1:] = _conjunction(f"{lines[-1]} ON", on)
+        if using := join.args.get("using"):
+            lines[-1] += f" USING ({', '.join(map(t.render, using))})"
     for keyword in ("where", "qualify"):
         if part := query.args.get(keyword):
-            conditions = part.this.flatten(unnest=False) if isinstance(part.this, exp.And) else [part.this]
-            lines += _wrapped(keyword.upper(), [t.render(condition) for condition in conditions], " AND")
+            lines += _conjunction(keyword.upper(), part.this)
     if limit := query.args.get("limit"):
         lines.append(t.render(limit).strip())
     return lines
@@ -81,23 +79,30 @@ def _common_tables(common: exp.With) -> list[str]:
     lines: list[str] = []
     for table in common.expressions:
         opening = "" if lines else "WITH RECURSIVE " if common.recursive else "WITH "
-        hint = {None: "", True: "MATERIALIZED ", False: "NOT MATERIALIZED "}[table.args.get("materialized")]
+        hint = "MATERIALIZED " if table.args.get("materialized") else ""
         closing = "" if table is common.expressions[-1] else ","
         lines += _enclosed(f"{opening}{t.render(table.args['alias'])} AS {hint}", table.this, closing)
     return lines
 
 
-def _source(before: str, source: Expression, after: str) -> list[str]:
+def _source(before: str, source: Expression) -> list[str]:
     if isinstance(source, exp.Subquery):
-        return _enclosed(before, source.this, f" AS {source.alias}{after}")
-    return [f"{before}{t.render(source)}{after}"]
+        return _enclosed(before, source.this, f" AS {source.alias}")
+    return [f"{before}{t.render(source)}"]
 
 
 def _enclosed(before: str, query: Expression, after: str) -> list[str]:
     inner = lines_of(query)
-    if len(flat := f"{before}({' '.join(inner)}){after}") <= _WIDTH and not re.search(r"--|  ", flat):
+    if len(flat := f"{before}({' '.join(inner)}){after}") <= _WIDTH and not any(
+        line.startswith(("--", " ")) for line in inner
+    ):
         return [flat]
-    return [f"{before}(", *indented(inner), f"){after}"]
+    return [f"{before}(", *(f"  {line}" for line in inner), f"){after}"]
+
+
+def _conjunction(keyword: str, condition: Expression) -> list[str]:
+    parts = condition.flatten(unnest=False) if isinstance(condition, exp.And) else [condition]
+    return _wrapped(keyword, [t.render(part) for part in parts], " AND")
 
 
 def _wrapped(keyword: str, items: Sequence[str], separator: str) -> list[str]:

@@ -16,13 +16,14 @@ from rulec.sql.script.printing import string, values
 from rulec.sql.values import equal_values, value_test
 from rulec.terms import FIRST_BLANK_ID
 
-KIND_OF_ID = f"CASE WHEN id < 0 THEN 'literal' WHEN id < {FIRST_BLANK_ID} THEN 'iri' ELSE 'blank' END"
+_KIND_OF_ID = f"CASE WHEN id < 0 THEN 'literal' WHEN id < {FIRST_BLANK_ID} THEN 'iri' ELSE 'blank' END"
 
 
 def same_term(entry: str, other: str) -> str:
     """Whether a dictionary entry is the term that a row of `kind, lexical, datatype, lang` describes."""
-    return f"""{entry}.lexical = {other}.lexical AND {other}.kind = {KIND_OF_ID}
-  AND {entry}.datatype IS NOT DISTINCT FROM {other}.datatype AND {entry}.lang IS NOT DISTINCT FROM {other}.lang"""
+    return f"""{entry}.lexical = {other}.lexical
+    AND {other}.kind = {_KIND_OF_ID}
+    AND {entry}.datatype IS NOT DISTINCT FROM {other}.datatype AND {entry}.lang IS NOT DISTINCT FROM {other}.lang"""
 
 
 def intern(dictionary: str, terms: str) -> str:
@@ -74,9 +75,8 @@ class Workspace:
         yield self.scratch.create("TABLE" if dialect.textual else "VIEW", "rulec_entries", entries)
         yield from self._facts()
         yield from self._values()
-        if axioms := dict.fromkeys(tuple(dialect.nodes(axiom).values()) for axiom in self.plan.ruleset.axioms):
-            rows = values([dialect.constant(node) for node in axiom] for axiom in axioms)  # type: ignore[arg-type]
-            yield f"-- Axioms\nINSERT INTO rulec_derived\n{rows}\nEXCEPT FROM rulec_facts;"
+        if self.plan.ruleset.axioms:
+            yield self._axioms()
 
     def after(self) -> Iterator[str]:
         """Defines `rulec_result(c, s, p, o)`: the derived facts as ids, with 0 as the context of ordinary triples."""
@@ -102,7 +102,7 @@ SELECT *, lexical FROM {self.dictionary} ANTI JOIN rulec_entries USING (id);"""
         name = self.dialect.notation.node
         rows = values(map(string, (name(term), *term)) for term in self.plan.constants)
         columns = " (name TEXT, kind TEXT, lexical TEXT, datatype TEXT, lang TEXT)"
-        yield f"""-- The terms that the rules name. term(name) stands for one of them.
+        yield f"""-- The terms that the rules name. TERM(name) stands for one of them.
 {self.scratch.create("TABLE", "rulec_constants", columns)}
 INSERT INTO rulec_constants {rows};
 {intern(self.dictionary, "rulec_constants")}
@@ -110,7 +110,7 @@ SET VARIABLE rulec = (
   SELECT MAP(LIST(name), LIST({spelling}))
   FROM {self.dictionary} AS entry JOIN rulec_constants AS constant ON {same_term("entry", "constant")}
 );
-{self.scratch.create("MACRO", "term", "(name) AS GETVARIABLE('rulec')[name]")}"""
+{self.scratch.create("MACRO", "TERM", "(name) AS GETVARIABLE('rulec')[name]")}"""
 
     def _facts(self) -> Iterator[str]:
         dialect, create = self.dialect, self.scratch.create
@@ -125,6 +125,21 @@ SET VARIABLE rulec = (
 {create("TABLE" if dialect.textual else "VIEW", "rulec_given", given)}
 {create("TABLE", "rulec_derived", " AS FROM rulec_given LIMIT 0")}
 {create("VIEW", "rulec_facts", " AS FROM rulec_given UNION ALL FROM rulec_derived")}"""
+
+    def _axioms(self) -> str:
+        dialect = self.dialect
+        columns = ", ".join(dialect.columns)
+        rows = [
+            [string(node and dialect.notation.node(node)) for node in dialect.nodes(axiom).values()]
+            for axiom in self.plan.ruleset.axioms
+        ]
+        context = f"COALESCE(TERM(c), {t.render(dialect.constant(None))}) AS c, " if dialect.has_contexts else ""
+        return f"""-- Axioms
+INSERT INTO rulec_derived
+WITH axioms({columns}) AS ({values(rows)}
+)
+FROM (SELECT DISTINCT {context}TERM(s) AS s, TERM(p) AS p, TERM(o) AS o FROM axioms)
+ANTI JOIN rulec_facts USING ({columns});"""
 
     def _values(self) -> Iterator[str]:
         conditions = (c for clause in self.plan.clauses for c in (*clause.conditions, *clause.fresh_conditions))
