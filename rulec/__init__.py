@@ -3,6 +3,7 @@
 from rulec.api import Store, connect
 from rulec.compiling import compile
 from rulec.diagnostics import Error, RulecWarning
+from rulec.inference import infer
 
 __version__ = "0.1.0"
-__all__ = ["Error", "RulecWarning", "Store", "compile", "connect"]
+__all__ = ["Error", "RulecWarning", "Store", "compile", "connect", "infer"]

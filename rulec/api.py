@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -69,6 +69,13 @@ class Materialization:
     seconds: float
     profile: tuple[RuleCost, ...] = ()
 
+    def _repr_html_(self) -> str:
+        from rulec.display import html_table
+
+        if not self.profile:
+            return html_table(("ruleset", "seconds"), [(self.ruleset, self.seconds)])
+        return html_table(("rule", "seconds", "new triples"), [(c.rule, c.seconds, c.triples) for c in self.profile])
+
 
 class Store:
     """A rulec database. Get one from `connect`. Each method that writes is one transaction."""
@@ -83,6 +90,15 @@ class Store:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self._database.close(failed=kind is not None)
+
+    def __repr__(self) -> str:
+        return f"<rulec.Store {self._database.path or 'in memory'}>"
+
+    def _repr_html_(self) -> str:
+        from rulec.display import html_table
+
+        facts = {"database": self._database.path or "in memory", **self.stats()}
+        return html_table((), [(name.replace("_", " "), "none" if v is None else v) for name, v in facts.items()])
 
     def close(self) -> None:
         self._database.close()
@@ -127,7 +143,7 @@ class Store:
         profile: bool = False,
         max_inferred: int | None = None,
         disable: Iterable[str] = (),
-        sources: Iterable[Source] = (),
+        sources: Source | Sequence[Source] = (),
         graph: str | None = None,
         base: str | None = None,
         format: str | None = None,
@@ -144,8 +160,8 @@ class Store:
             raise Error(f"the limit on inferred triples cannot be {max_inferred}")
         plan = self._plan(rules, partial_rdfs, without, disable)
         with self._writing():
-            if sources := [sources] if _is_one_source(sources) else list(sources):  # type: ignore[list-item]
-                self._stage(sources, graph, base, format, skip_invalid)
+            if not isinstance(sources, list | tuple) or sources:
+                self._stage([sources], graph, base, format, skip_invalid)
                 self._add(reason=False)
             costs = self._maintainer.materialize(plan, profile=profile, limit=max_inferred)
         for warning in ignored_constructs(self._database, plan.ruleset):
@@ -283,7 +299,7 @@ class Store:
 
     def _stage(
         self,
-        sources: Iterable[Source],
+        sources: Iterable[Source | Sequence[Source]],
         graph: str | None,
         base: str | None,
         format: str | None,
@@ -322,7 +338,3 @@ class Store:
         if not self._said_unmaterialized and self._database.meta("ruleset") is None:
             warn("this database was never materialized, so it has no inferred triples", "run `rulec materialize` on it")
         self._said_unmaterialized = True
-
-
-def _is_one_source(sources: object) -> bool:
-    return isinstance(sources, str | os.PathLike) or hasattr(sources, "triples")

@@ -1,5 +1,6 @@
 """Runs rule text over triples and reads the closure back as terms."""
 
+import re
 import warnings
 from collections import Counter
 from contextlib import contextmanager
@@ -7,7 +8,8 @@ from contextlib import contextmanager
 import rulec
 from rulec.plan import tuning
 from rulec.store.dictionary import decode
-from tests.engine.random_rules import ntriples
+from rulec.terms import iri
+from tests.engine.random_rules import NAMESPACE, ntriples
 
 
 @contextmanager
@@ -52,3 +54,15 @@ def treat_as_large(monkeypatch):
     """Lowers the thresholds, so that a dozen triples take the paths that millions do."""
     for name, value in {"SMALL": 2, "CHEAP": 4, "WORTH_PACKING": 0, "LISTED_MEMBERS": 2, "FEW_OBJECTS": 3}.items():
         monkeypatch.setattr(tuning, name, value)
+
+
+def pie(*bodies):
+    """Rules r0, r1 ... from `premise, premise => conclusion`, where `:name` is an IRI."""
+    lines = (body.replace(", ", "\n").replace(" => ", "\n-----\n") for body in bodies)
+    text = "\n".join(f"Id: r{number}\n{body}" for number, body in enumerate(lines))
+    return "Rules {\n" + re.sub(r"(?<!\S):(\w+)", rf"<{NAMESPACE}\1>", text) + "\n}\n"
+
+
+def facts(text):
+    """Triples from `s p o, s p o`, where each word is the local name of an IRI."""
+    return {tuple(iri(NAMESPACE + word) for word in triple.split()) for triple in text.split(",") if triple.strip()}

@@ -1,0 +1,29 @@
+"""The triples that match a pattern, as terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import closing
+
+from rulec.store.database import Database
+from rulec.store.dictionary import decode, lookup
+from rulec.terms import Term
+
+_BATCH = 50_000
+
+Pattern = tuple[Term | None, Term | None, Term | None]
+
+
+def matching(
+    database: Database, pattern: Pattern = (None, None, None), *, only_inferred: bool = False
+) -> Iterator[tuple[Term, Term, Term]]:
+    """Streams them on a connection of its own, so that the caller may ask other things meanwhile."""
+    ids = lookup(database, [term for term in pattern if term is not None])
+    if any(term is not None and term not in ids for term in pattern):
+        return
+    conditions = [f"{place} = {ids[term]}" for place, term in zip("spo", pattern, strict=True) if term is not None]
+    where = " AND ".join(["inferred" if only_inferred else "true", *conditions])
+    with closing(database.cursor()) as reader:
+        for rows in reader.batches(f"SELECT s, p, o FROM _rulec.closure WHERE {where}", _BATCH):
+            terms = decode(database, {term for row in rows for term in row})
+            yield from ((terms[s], terms[p], terms[o]) for s, p, o in rows)
