@@ -19,7 +19,7 @@ from rulec.progress import Progress
 _COMPLETE_RULES = {
     "owl2-rl": {"rdfs", "dhl", "owl2-rl"},
     "owl2-el": {"rdfs", "owl2-el"},
-    "owl2-ql+sameas": {"rdfs", "owl2-ql"},
+    "owl2-ql": {"rdfs", "owl2-ql"},
 }
 _BEST_EFFORT = "owl2-rl"
 
