@@ -56,6 +56,7 @@ class Database:
     def _configure(self, threads: int | None, memory_limit: str | None) -> None:
         # Set after connecting, since DuckDB refuses a second connection in one process whose configuration differs.
         wanted = {"autoinstall_known_extensions": "false", "threads": threads, "memory_limit": memory_limit}
+        wanted["scheduler_process_partial"] = "true"  # or Ctrl-C waits until each thread has finished its task
         if self._file is None or not os.access(self._file.parent, os.W_OK):
             # DuckDB makes this folder when it first spills, and removes it on closing.
             wanted["temp_directory"] = str(Path(tempfile.gettempdir(), f"rulec-spill-{os.urandom(8).hex()}"))

@@ -37,8 +37,8 @@ def decode(database: Database, ids: Iterable[int]) -> dict[int, Term]:
 def candidates(database: Database, lexicals: str) -> str:
     """A subquery for the part of the dictionary that can hold the texts which the query `lexicals` gives."""
     excluded = database.rows(
-        f"""SELECT zone FROM _rulec.term_zones ANTI JOIN ({lexicals}) ON lexical >= low AND lexical <= high
-        ORDER BY zone"""
+        f"""SELECT zone FROM _rulec.term_zones ASOF LEFT JOIN ({lexicals}) ON low <= lexical
+        WHERE lexical IS NULL OR lexical > high ORDER BY zone"""
     )
     gaps: list[list[int]] = []
     for (zone,) in excluded:

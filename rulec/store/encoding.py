@@ -15,6 +15,7 @@ from rulec.store.dictionary import candidates, last_ids, record_zones
 from rulec.terms import FIRST_BLANK_ID, XSD
 
 _MAX_ID = (1 << 31) - 1
+_FEW_TOKENS = 100_000  # more would rule out too few of the dictionary's zones to pay for finding them
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Rows:
 
 
 def collect_tokens(database: Database, rows: Rows) -> None:
-    """Fills the temporary table `tokens(role, token)`. Each term is then checked and decoded once, not once a triple."""
+    """Fills the temporary table `tokens(role, token)`. Each is then checked and decoded only once."""
     columns = ", ".join(rows.roles)
     role = " ".join(f"WHEN {role} IS NOT NULL THEN '{role}'" for role in rows.roles)
     database.execute(
@@ -86,8 +87,8 @@ def _number(database: Database, meaning: str, *, intern: bool) -> None:
         database.execute("CREATE OR REPLACE TEMP TABLE numbered (role VARCHAR, token VARCHAR, id INTEGER)")
         new = f"({terms})"
     else:
-        database.execute(f"CREATE OR REPLACE TEMP TABLE spelled AS {terms}")
-        searched = candidates(database, "SELECT lexical FROM spelled")
+        few = database.value(f"CREATE OR REPLACE TEMP TABLE spelled AS {terms}") <= _FEW_TOKENS
+        searched = candidates(database, "SELECT lexical FROM spelled") if few else "_rulec.terms"
         database.execute(
             f"""CREATE OR REPLACE TEMP TABLE numbered AS SELECT role, token, id FROM spelled x JOIN {searched} t
             ON t.lexical = x.lexical AND t.datatype IS NOT DISTINCT FROM x.datatype

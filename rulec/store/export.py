@@ -1,4 +1,4 @@
-"""Writing triples out. SQL makes N-Triples, N-Quads and Parquet; pyoxigraph turns those lines into the other syntaxes."""
+"""Export. SQL writes N-Triples, N-Quads and Parquet; pyoxigraph turns those lines into the other syntaxes."""
 
 from __future__ import annotations
 
@@ -33,7 +33,8 @@ _ESCAPED_IRI = f"""'<' || CASE WHEN regexp_matches({{0}}, {quoted(_NOT_IN_IRI)})
     string_split({{0}}, ''), lambda c: if(regexp_matches(c, {quoted(_NOT_IN_IRI)}), printf('%%%02X', ascii(c)), c)), '')
     ELSE {{0}} END || '>'"""
 _TOKENS = rf"""SELECT id, CASE
-    WHEN id < 0 THEN '"' || replace(replace(replace(replace(lexical, '\', '\\'), '"', '\"'), chr(10), '\n'), chr(13), '\r')
+    WHEN id < 0 THEN '"'
+        || replace(replace(replace(replace(lexical, '\', '\\'), '"', '\"'), chr(10), '\n'), chr(13), '\r')
         || '"' || coalesce('@' || lang, '^^' || {_ESCAPED_IRI.replace("{0}", "datatype")}, '')
     WHEN id < {FIRST_BLANK_ID} THEN {_ESCAPED_IRI.replace("{0}", "lexical")}
     WHEN regexp_full_match(lexical, '_:\w([\w.-]*[\w-])?') THEN lexical

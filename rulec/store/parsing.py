@@ -60,7 +60,9 @@ def convert(document: Document, source: Path, target: Path, *, resolve_all: bool
                 lines.warnings.append(Diagnostic("warning", f"{document.name} holds no triples", hint=hint))
             scope = text.blank_scope(source) if writer.has_blank_nodes else ""
             return replace(lines, longest_line=writer.longest_line, blank_scope=scope)
-    raise max(reversed(failures), key=_reach)
+    if len(failures) > 1 and not (document.starts_plainly and candidates[0] is Syntax.N_QUADS):
+        del failures[0]  # reading it by lines was only a short cut
+    raise max(failures, key=_reach)
 
 
 def _reach(failure: Error) -> tuple[float, int]:

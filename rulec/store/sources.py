@@ -56,7 +56,7 @@ def discover(
     sources: Iterable[files.StrPath], scratch: Path, syntax: Syntax | None, base: str | None
 ) -> list[Document]:
     documents: dict[tuple[Path, str | None], Document] = {}
-    for source in map(os.fspath, sources):
+    for source in [os.fspath(path) for path in sources]:
         with files.reading(source):
             entries = [(entry, _identify(entry, syntax, base)) for entry in _entries(source, scratch)]
         found = {(entry.path, entry.member): document for entry, document in entries if document}
@@ -141,7 +141,7 @@ def _identify(entry: _Entry, syntax: Syntax | None, base: str | None) -> Documen
             with entry.path.open("rb") as file:
                 packed = files.packaging(file) is not None
     except Error:
-        if wanted or re.search(r"(?i)\.(gz|bz2|xz|zst|7z)$", entry.name) and _is_data_name(PurePath(entry.name).stem):
+        if wanted or _is_data_name(PurePath(entry.name).stem):  # such as data.nt.zst
             raise
         return None
     encoding = files.marked_encoding(first_bytes) or _declared_encoding(first_bytes, entry.name)

@@ -112,7 +112,7 @@ def candidates(name: str, suffix: str, head: str, given: Syntax | None) -> tuple
     if syntax is None:
         syntax = EXTENSIONS.get(suffix)
         if syntax in (None, Syntax.RDF_XML, Syntax.JSON_LD, Syntax.PARQUET):
-            return (Syntax.N_QUADS, Syntax.TRIG, Syntax.N3)
+            return (Syntax.N_QUADS, Syntax.TURTLE, Syntax.TRIG)
     assert syntax is not None
     return (Syntax.N_TRIPLES, syntax) if syntax in (Syntax.TURTLE, Syntax.TRIG, Syntax.N3) else (syntax,)
 

@@ -39,8 +39,9 @@ def read_parquet(database: Database, parts: Sequence[Document], scratch: Path) -
     has_graphs = "g" in columns
     as_text = ", ".join(f"{column}::VARCHAR AS {column}" for column in (*_COLUMNS, *["g"] * has_graphs))
     node = "CASE WHEN starts_with({0}, '_:') THEN {0} ELSE '<' || {0} || '>' END".format
-    object_token = f"""CASE WHEN o_kind = 'literal' THEN to_json(o)::VARCHAR || CASE
-            WHEN lang <> '' THEN '@' || lang WHEN datatype <> '' THEN '^^<' || replace(datatype, '"', ' ') || '>' ELSE '' END
+    object_token = """CASE WHEN o_kind = 'literal' THEN to_json(o)::VARCHAR || CASE
+            WHEN lang <> '' THEN '@' || lang
+            WHEN datatype <> '' THEN '^^<' || replace(datatype, '"', ' ') || '>' ELSE '' END
         WHEN o_kind = 'iri' THEN '<' || o || '>' WHEN o_kind = 'blank' AND starts_with(o, '_:') THEN o
         ELSE concat(o, ' with o_kind ', o_kind) END"""
     rows = Rows(

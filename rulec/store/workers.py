@@ -121,8 +121,11 @@ class _Pool:
 
 def serve() -> None:
     """A worker's life: jobs from standard input, results to standard output, until the parent goes."""
-    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
-        job: Job = pickle.load(sys.stdin.buffer)
+    while True:
+        try:
+            job: Job = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
         result: Lines | Exception
         try:
             result = job.run()

@@ -1,6 +1,7 @@
 """Loading and reading back without the engine."""
 
 import io
+from collections import Counter
 
 import pyoxigraph
 
@@ -35,10 +36,20 @@ def objects(database):
 
 
 def canonical(quads):
-    """A set of quads that is equal for isomorphic datasets."""
-    dataset = pyoxigraph.Dataset(quads)
-    dataset.canonicalize(pyoxigraph.CanonicalizationAlgorithm.UNSTABLE)
-    return set(map(str, dataset))
+    """Equal for isomorphic datasets: each blank node is named after its surroundings, to a growing distance.
+
+    pyoxigraph's own canonical form takes exponential time when many nodes look alike.
+    """
+    rows = {tuple(map(str, quad)) for quad in quads}
+    names = {term: 0 for row in rows for term in row if term.startswith("_:")}
+    while True:
+        surroundings = {node: [] for node in names}
+        for row in rows:
+            for node in names.keys() & row:
+                surroundings[node].append(hash(tuple((term == node, names.get(term, term)) for term in row)))
+        before, names = names, {node: hash((names[node], *sorted(seen))) for node, seen in surroundings.items()}
+        if len(set(names.values())) == len(set(before.values())):
+            return Counter(tuple(names.get(term, term) for term in row) for row in rows)
 
 
 def stored(database):
