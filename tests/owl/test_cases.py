@@ -1,0 +1,66 @@
+"""Runs cases.py. A ruleset's consistent cases share one store and its inconsistent ones another."""
+
+from functools import cache
+
+import pytest
+
+from rulec.terms import OWL, RDF, RDFS, iri
+from tests.owl import cases
+from tests.owl.support import EX, outcome, parse, renamed
+
+RULESETS = {
+    "owl-horst-optimized": cases.HORST,
+    "owl-max": cases.MAX,
+    "owl2-rl-optimized": cases.RL,
+    "owl2-ql": cases.QL,
+    "owl2-el": cases.EL,
+}
+
+
+def within(name, turtle):
+    return renamed(parse(turtle), EX, f"{EX}{name}/")
+
+
+@cache
+def run(rules, consistent):
+    graphs = [within(name, case.given) for name, case in RULESETS[rules].items() if consistent != bool(case.violates)]
+    return outcome(set().union(*graphs), rules)
+
+
+@pytest.mark.parametrize(("rules", "name"), [(rules, name) for rules, table in RULESETS.items() for name in table])
+def test_case(rules, name):
+    case = RULESETS[rules][name]
+    closure, violations = run(rules, consistent=not case.violates)
+    assert within(name, case.follows) - closure == set()
+    assert within(name, case.never) & closure == set()
+    if case.violates:
+        terms = {str(term) for triple in within(name, case.given) for term in triple}
+        assert any(rule == case.violates and matched & terms for rule, matched in violations)
+    else:
+        assert violations == []
+
+
+@pytest.mark.parametrize("rules", ["owl2-ql", "owl2-el"])
+def test_no_witness_is_visible(rules):
+    closure, _ = run(rules, consistent=True)
+    given = set().union(*(within(name, case.given) for name, case in RULESETS[rules].items() if not case.violates))
+
+    def blank_nodes(triples):
+        return {term for triple in triples for term in triple if term.kind == "blank"}
+
+    assert len(blank_nodes(closure)) == len(blank_nodes(given))
+
+
+def test_partial_rdfs_leaves_out_only_what_is_about_the_vocabulary():
+    given = set().union(*(within(name, case.given) for name, case in cases.HORST.items()))
+    full, _ = outcome(given, "owl-horst")
+    partial, _ = run("owl-horst-optimized", consistent=True)
+    assert (iri(f"{EX}functional/x"), iri(RDF + "type"), iri(RDFS + "Resource")) in full - partial
+    for s, p, o in full - partial:
+        assert s == o or s.kind == "blank" or o.kind == "blank" or o.lexical.startswith((RDF, RDFS, OWL))
+        assert not p.lexical.startswith(EX) or "blank" in (s.kind, o.kind)
+
+
+def test_a_world_that_cannot_be_needs_no_individual():
+    _, violations = outcome(":p a owl:ReflexiveProperty ; owl:inverseOf :q . :q a owl:IrreflexiveProperty .", "owl2-ql")
+    assert [rule for rule, _ in violations] == ["empty-world"]
