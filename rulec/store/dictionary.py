@@ -54,7 +54,9 @@ def candidates(database: Database, lexicals: str) -> str:
 
 def record_zones(database: Database, first: int, last: int) -> None:
     """Records the zones that the new ids from `first` to `last` have filled."""
-    if last < first or (first - 1) >> _ZONE_BITS == (last + 1) >> _ZONE_BITS:
+    # Literals fill a zone from its top, the other kinds from its bottom.
+    start, end = (first - 1, last) if last < 0 else (first, last + 1)
+    if start >> _ZONE_BITS == end >> _ZONE_BITS:
         return
     database.execute(
         f"""INSERT INTO _rulec.term_zones SELECT id >> {_ZONE_BITS} AS zone, min(lexical), max(lexical)

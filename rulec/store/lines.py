@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
@@ -16,6 +17,10 @@ from rulec.store.text import CHUNK_BYTES
 # Only a literal can hold " _:", and its closing quote would follow on the same line.
 _BLANK_NODE = re.compile(rb'(_:(?:(?<=\n_:)[^ ]+|(?<= _:)[^ "]+(?=[^"\n]*\n)))')
 _SCREENED_BYTES = 1 << 18  # stays in the processor's cache from one check to the next
+_FEW_FILES = 20
+_SMALL_FILE_BYTES = 1 << 14
+# Blank nodes and `<>` are local to their file, an RDF 1.2 term is reported with its file, and line ends must not mix.
+_NEEDS_OWN_FILE = re.compile(rb"_:|<[<>]|--(ltr|rtl)|\r")
 RDF_12_MESSAGE = "triple terms and text directions (RDF 1.2, RDF-star) are not supported"
 
 
@@ -58,6 +63,24 @@ def _is_utf8(piece: bytes) -> bool:
         return piece.isascii() or bool(piece.decode())
     except UnicodeDecodeError:
         return False
+
+
+def bundle(batch: Sequence[Lines], scratch: Path) -> list[tuple[Lines, list[int]]]:
+    """Joins small files, since DuckDB spends a millisecond on each. Gives each file with the indexes of its parts."""
+    files = []
+    joinable = defaultdict[bool, dict[int, bytes]](dict)
+    for index, lines in enumerate(batch):
+        is_small = len(batch) > _FEW_FILES and lines.path.stat().st_size < _SMALL_FILE_BYTES
+        if is_small and not _NEEDS_OWN_FILE.search(content := lines.path.read_bytes()):
+            joinable[lines.has_graphs][index] = content
+        else:
+            files.append((lines, [index]))
+    for has_graphs, parts in joinable.items():
+        path = scratch / f"bundle-{has_graphs}"
+        path.write_bytes(b"\n".join(parts.values()))
+        checked = all(batch[index].checked for index in parts)
+        files.append((Lines(batch[min(parts)].document, path, has_graphs, checked), list(parts)))
+    return files
 
 
 class LineWriter:

@@ -19,7 +19,7 @@ from rulec.progress import Progress, silent
 from rulec.store import dictionary, prefixes, splitting, syntaxes, tables, workers
 from rulec.store.database import Database
 from rulec.store.encoding import Rows, encode
-from rulec.store.lines import Lines
+from rulec.store.lines import Lines, bundle
 from rulec.store.sources import Document, discover, listing
 from rulec.store.syntaxes import Syntax
 from rulec.terms import OWL, iri
@@ -139,11 +139,21 @@ class _Stager:
                     batch, size = [], 0
 
     def _add_batch(self, batch: list[Lines], jobs: dict[Document, workers.Job]) -> None:
-        while odd := splitting.read(self._database, batch):
+        while True:
+            bundles = bundle(batch, self._scratch)
+            readable = [lines for lines, _ in bundles]
+            odd = [
+                index
+                for odd_file in splitting.read(self._database, readable)
+                for index in bundles[odd_file][1]
+                if not batch[index].checked
+            ]
+            if not odd:
+                break
             again = [replace(jobs[batch[index].document], parse=True) for index in odd]
-            for index, lines in zip(odd, list(workers.run_all(again, self._database.threads)), strict=True):
+            for index, lines in zip(odd, workers.run_all(again, self._database.threads), strict=True):
                 batch[index] = lines
-        self._encode(splitting.rows(batch), splitting.local_meaning(self._database, batch))
+        self._encode(splitting.rows(readable), splitting.local_meaning(self._database, readable))
         for lines in batch:
             self.prefixes = lines.prefixes | self.prefixes
             for warning in lines.warnings:

@@ -65,6 +65,7 @@ def _files_with(database: Database, batch: Sequence[Lines], condition: str) -> s
 def rows(batch: Sequence[Lines]) -> Rows:
     """Blank nodes and `<>` mean something else in each file, so their tokens end in a line break and its index."""
     longest = max(_MIN_LINE_LIMIT, *(lines.longest_line + 1 for lines in batch))
+    longest = min(longest, 1000 + max(lines.path.stat().st_size for lines in batch))  # it sizes the buffers
     has_graphs = any(lines.has_graphs for lines in batch)
     graph = "NULL::VARCHAR"
     if has_graphs:

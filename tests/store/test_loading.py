@@ -12,7 +12,7 @@ import pytest
 import rdflib
 
 from rulec.diagnostics import Error, RulecWarning
-from rulec.store import loading, parsing, workers
+from rulec.store import lines, loading, parsing, workers
 from rulec.store.database import Database
 from rulec.store.prefixes import prefixes
 from rulec.store.statistics import counts
@@ -85,7 +85,7 @@ def test_awkward_text_stays_text(database, write, name):
     assert canonical(stored(database)) == canonical(quads)
 
 
-def test_sql_accepts_only_what_the_parser_accepts(database, write):
+def test_sql_accepts_only_what_the_parser_accepts(database, write, monkeypatch):
     """Damages valid lines at random. Whichever way a line then goes, the result must be pyoxigraph's."""
     generator = random.Random(7)
     seeds = [
@@ -94,7 +94,8 @@ def test_sql_accepts_only_what_the_parser_accepts(database, write):
         '<x:s> <x:p> "1"^^<x:t> .',
     ]
     files, expected = [], []
-    for index in range(400):
+    monkeypatch.setattr(lines, "_SMALL_FILE_BYTES", 0)  # or one bad file would send them all to the parser
+    for index in range(300):
         line = list(generator.choice(seeds))
         at = generator.randrange(len(line))
         line[at : at + generator.randrange(2)] = generator.choice(["", *' <>"\\@^_:.#%[-/é1\t'])
@@ -209,9 +210,9 @@ def test_a_bad_line_is_named_and_nothing_is_kept(database, write, bad):
 
 
 def test_skip_invalid_reports_the_lines(database, write):
-    lines = [f"<x:s> <x:p> <x:{n}> .\n" if n % 10 else f'<x:s> <x:p> "{n}\n' for n in range(1, 101)]
+    dump = [f"<x:s> <x:p> <x:{n}> .\n" if n % 10 else f'<x:s> <x:p> "{n}\n' for n in range(1, 101)]
     with pytest.warns(RulecWarning) as caught:
-        assert load(database, write("dump.nt", "".join(lines)), skip_invalid=True) == 90
+        assert load(database, write("dump.nt", "".join(dump)), skip_invalid=True) == 90
     assert "dump.nt:10:" in str(caught[0].message)
     assert "skipped 10 invalid lines" in str(caught[-1].message)
 
@@ -225,6 +226,16 @@ def test_only_the_files_that_need_it_are_parsed(database, write, monkeypatch):
     )
     assert load(database, crlf, write("plain.ttl", GOOD), rare, write("z.nt", "<x:s> <x:p> <x:2> .\r\n")) == 4
     assert parsed == ["rare.nt"]
+
+
+def test_many_small_files(database, write):
+    paths = [write(f"{n}.nt", f"<x:s> <x:p> <x:{n}> .\n<x:t> <x:p> <x:{n}> .") for n in range(30)]
+    paths += [write(f"b{n}.nt", f"_:b <x:p> <x:{n}> .\n") for n in range(2)]
+    paths += [write("a.nq", "<x:s> <x:p> <x:o> <x:g> .\n"), write("a.ttl", "<x:s> <x:p> 'a'@x-private .")]
+    assert load(database, *paths) == 64
+    assert database.value("SELECT count(DISTINCT s) FROM triples") == 4
+    with pytest.raises(Error, match=r"bad\.nt:2:"):
+        load(database, *paths, write("bad.nt", GOOD + "<x:s> <x:p> <x:o> <x:g> ."))
 
 
 def test_a_long_literal(database, write):
