@@ -12,10 +12,9 @@ _LITERAL = re.compile(r'"(.*)"(?:@(\S+)|\^\^<(\S*)>)?', re.DOTALL)
 class Checker:
     """One for each state of a database, since fresh nodes have to agree from proof to proof."""
 
-    def __init__(self, ruleset, explicit, holds=_holds):
+    def __init__(self, ruleset, explicit):
         self.ruleset = ruleset
         self.explicit = explicit
-        self.holds = holds
         self.old_terms = {term for triple in explicit for term in triple}
         self.nodes = {}  # by rule, variable and frontier
         self.makers = {}
@@ -43,7 +42,7 @@ class Checker:
         binding = {Variable(name): term_of(text) for name, text in step["binding"].items()}
         assert premises == [_ground(atom, binding) for atom in rule.premises], f"other premises: {step}"
         bound = {variable for atom in rule.premises for variable in atom.variables}
-        assert all(self.holds(c, binding) for c in rule.conditions if condition_variables(c) <= binding.keys()), (
+        assert all(_holds(c, binding) for c in rule.conditions if condition_variables(c) <= binding.keys()), (
             f"a condition fails: {step}"
         )
         assert rule.consistency == (step["kind"] == "violation"), f"the wrong kind of rule: {step}"
@@ -52,7 +51,7 @@ class Checker:
         guards = [atom.guards for atom in rule.conclusions if _ground(atom, binding) == fact]
         assert guards, f"another conclusion: {step}"
         assert any(
-            all(condition_variables(guard) <= binding.keys() and self.holds(guard, binding) for guard in own)
+            all(condition_variables(guard) <= binding.keys() and _holds(guard, binding) for guard in own)
             for own in guards
         ), f"a condition fails: {step}"
 

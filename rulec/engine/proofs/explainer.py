@@ -103,20 +103,20 @@ class Explainer:
             raise self._untraced()
         rule, terms = violation._rule, {variable.name: term for variable, term in violation._binding.items()}
         ids = self._catalogue.ids(set(terms.values()))
-        if rule in self._tracer.plan.ruleset.rules and ids.keys() >= set(terms.values()):
-            binding = {name: ids[term] for name, term in terms.items()}
-            goals = [Template.of(atom, self._ids).ground(binding) for atom in rule.premises]
-            if all(map(self._tracer.holds, goals)):
-                steps = self._steps(goals)
-                premises = tuple(steps[goal] for goal in goals)
-                return Proof(Step("violation", None, None, rule.position, rule, terms, premises), self._prefixes)
-        raise Error(f"this violation of {rule.name} is not in the database as it is now", hint="run check again")
+        binding = {name: ids[term] for name, term in terms.items() if term in ids}
+        checks = (check for check in self._tracer.plan.consistency if check.rule == rule)
+        if len(binding) < len(terms) or not any(self._tracer.is_violated(check, binding) for check in checks):
+            raise Error(f"this violation of {rule.name} is not in the database as it is now", hint="run check again")
+        goals = [Template.of(atom, self._ids).ground(binding) for atom in rule.premises]
+        steps = self._steps(goals)
+        premises = tuple(steps[goal] for goal in goals)
+        return Proof(Step("violation", None, None, rule.position, rule, terms, premises), self._prefixes)
 
     def _untraced(self) -> Error:
         if self._was_materialized:
             message = "the compiled script closed this database, and kept no record of how triples were derived"
         else:
-            message = "that triple is not explicit, and this database was never materialized"
+            message = "this database was never materialized, so only its explicit triples can be explained"
         return Error(message, hint="run `rulec materialize` on it first")
 
     def _steps(self, goals: Sequence[Fact]) -> dict[Fact, Step]:

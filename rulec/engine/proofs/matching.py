@@ -73,8 +73,11 @@ class Search:
         if start is None:
             return
         for seed in chain(self._guess_frontier(body, start), [start]) if body.clause.fresh else [start]:
-            for match in self._join(body.premises, body.checks, seed) if seed else [None]:
-                yield from self._finish(body, match) if match else [None]
+            yield from self.completing(body, seed) if seed else [None]
+
+    def completing(self, body: Body, start: Match) -> Iterator[Match | None]:
+        for match in self._join(body.premises, body.checks, start):
+            yield from self._finish(body, match) if match else [None]
 
     def start(self, body: Body, goal: Fact) -> Match | None:
         """What the conclusion binds, if it can be the goal."""

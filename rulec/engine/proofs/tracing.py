@@ -6,14 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from rulec.engine.facts import Origin
-from rulec.engine.proofs.bodies import Body, Template
+from rulec.engine.proofs.bodies import Binding, Body, Template
 from rulec.engine.proofs.chains import Shape, derive_path
 from rulec.engine.proofs.derivation import Derivation
 from rulec.engine.proofs.index import NOW, Fact, Lookup, Stored
 from rulec.engine.proofs.instances import Instance
-from rulec.engine.proofs.matching import Evidence, first_match
+from rulec.engine.proofs.matching import Evidence, Match, Search, first_match
 from rulec.plan.census import MAIN
 from rulec.plan.clauses import Clause
+from rulec.plan.consistency import Consistency
 from rulec.plan.shapes import Symmetry, Transitivity
 from rulec.plan.strata import Plan
 from rulec.rules.model import Atom
@@ -38,6 +39,15 @@ class Tracer:
 
     def holds(self, fact: Fact) -> bool:
         return any(self.evidence.facts.earlier(Lookup(fact[0], fact[1:], loose=fact[0] == MAIN), NOW))
+
+    def is_violated(self, check: Consistency, binding: Binding) -> bool:
+        search = Search(self.evidence, NOW, loose=bool(self.evidence.classes.representatives))
+
+        def matches(clause: Clause) -> bool:
+            return any(search.completing(Body.of(clause, self._ids), Match(binding, frozenset(binding))))
+
+        excused = (matches(excuse.having) and not any(map(matches, excuse.unless)) for excuse in check.excuses)
+        return matches(check.body) and not any(excused)
 
     def trace(self, goals: Iterable[Fact]) -> Derivation:
         derivation = Derivation(self.evidence, self._equality)
