@@ -6,7 +6,6 @@ import rulec
 from benchmarks.lab import Lab, expect, expect_answers, stopwatch, total_statements
 from benchmarks.page import Target, targets
 from rulec.bench.generators.owl2bench import Profile
-from rulec.bench.settings import rule_sources
 from rulec.bench.suites import owl2bench
 from rulec.bench.tables import Table, amount, count, megabytes
 
@@ -21,10 +20,10 @@ def official_files(lab: Lab) -> list[Table]:
     for profile, size in lab.size(_DATASETS, _DATASETS[:4]):
         label = f"{profile}-{size}" + (" (lower bound)" if profile == "DL" else "")
         bound = _TARGET_SECONDS.get((profile, size))
-        rules = [f"--rules={each}" for each in rule_sources(owl2bench.RULES[profile])]
+        options = ["--rules", owl2bench.RULES[profile], "--memory-limit", "8GB"]
         source = owl2bench.official_file(folder, profile, size)
         runs = lab.runs if bound and size == 1 else 1
-        taken, database = lab.close(source, *rules, "--memory-limit", "8GB", runs=runs, time_limit=400)
+        taken, database = lab.close(source, *options, runs=runs, time_limit=400)
         if bound:
             detail = f"median of {runs}" if runs > 1 else "one run"
             goals.append(Target(f"{label}, files to closure", taken.seconds if taken else None, bound, " s", detail))

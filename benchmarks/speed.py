@@ -45,7 +45,7 @@ def beside_baseline(lab: Lab) -> list[Table]:
 
     rows = [
         ratio("`load`, N-Triples", "nt", "the baseline's load", 1.1),
-        ratio("`load`, RDF/XML by department", "owl", "the baseline's load", 2.2),
+        ratio("`load`, RDF/XML by department", "owl", "the baseline's load", 2),
         ratio("`materialize`, `l2`", "l2", "the baseline's `l2`", 1),
         ratio("`materialize`, default ruleset", DEFAULT_RULES, "the baseline's `horst`", 1),
         ratio("`materialize`, `owl2-rl`", "owl2-rl", "the baseline's `horst`", 1.5),

@@ -15,7 +15,7 @@ from rulec.progress import Progress, silent
 from rulec.resources import resource
 from rulec.terms import OWL, RDFS
 
-RULES: dict[Profile, str] = {"EL": "owl2-el", "QL": "owl2-ql", "RL": "owl2-rl", "DL": "owl2-rl+owl2-el"}
+RULES: dict[Profile, str] = {"EL": "owl2-el", "QL": "owl2-ql", "RL": "owl2-rl", "DL": "owl2-rl"}
 
 _NAMESPACES = (NAMESPACE, "https://kracr.iiitd.edu.in/OWL2Bench#")
 _PROFILE_IN_NAME = re.compile(r"OWL2(EL|QL|RL|DL)", re.IGNORECASE)
