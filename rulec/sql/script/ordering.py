@@ -11,8 +11,8 @@ TYPE = iri(RDF + "type")
 
 
 def is_broad(atom: Atom) -> bool:
-    """Whether the atom is likely to match a large share of all triples."""
-    return atom.context is None and (isinstance(atom.p, Variable) or (atom.p == TYPE and isinstance(atom.o, Variable)))
+    """Whether the atom is likely to match a large share of the facts in its context."""
+    return isinstance(atom.p, Variable) or (atom.p == TYPE and isinstance(atom.o, Variable))
 
 
 def connected_groups(premises: Sequence[Atom], lead: int | None) -> list[list[int]]:
@@ -25,7 +25,8 @@ def connected_groups(premises: Sequence[Atom], lead: int | None) -> list[list[in
         if not choices:
             groups.append([])
             choices = _starts(premises, lead) if lead is not None and lead in remaining else remaining
-        best = min(choices, key=lambda index: _breadth(premises[index], bound_at, is_lead=index == lead))
+        joined = [premises[index] for index in groups[-1]]
+        best = min(choices, key=lambda index: _breadth(premises[index], joined, bound_at, is_lead=index == lead))
         remaining.remove(best)
         groups[-1].append(best)
         bound_at = dict.fromkeys(premises[best].variables, step) | bound_at
@@ -39,8 +40,10 @@ def _starts(premises: Sequence[Atom], lead: int) -> list[int]:
     return beside if beside and is_broad(premises[lead]) else [lead]
 
 
-def _breadth(atom: Atom, bound_at: Mapping[Variable, int], *, is_lead: bool) -> tuple[int, ...]:
+def _breadth(atom: Atom, joined: Sequence[Atom], bound_at: Mapping[Variable, int], *, is_lead: bool) -> tuple[int, ...]:
     s, p, o = (isinstance(node, Variable) and node not in bound_at for node in atom.nodes)
     # Two broad premises that share only the schema's variables would multiply, so follow the latest variable.
     latest = max((bound_at.get(variable, 0) for variable in atom.variables), default=0) if is_broad(atom) else 0
-    return s or p or o, s and o, is_broad(atom), not is_lead, -latest, s, p
+    # `x p z` after `x p y` squares the number of matches.
+    squares = any((x.context, x.p) == (atom.context, atom.p) and (x.s == atom.s or x.o == atom.o) for x in joined)
+    return s or p or o, s and o, is_broad(atom), squares, not is_lead, -latest, s, p

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal
 
@@ -11,60 +12,72 @@ from rulec.rules.model import Atom, Variable
 from rulec.sql import trees as t
 from rulec.sql.script.dialect import Dialect
 from rulec.sql.script.ordering import TYPE, is_broad
-from rulec.sql.script.printing import noted
+from rulec.sql.script.printing import call, noted
 from rulec.sql.trees import Expression, Query
 from rulec.terms import Term
 
 Age = Literal["new", "known"]
 
 CLOSURE = "closure"
+_NARROW = "narrow"
+_MAX_CONTEXTS = 24  # any more are read from the whole table, as DuckDB limits the length of a WITH
 
 
 class RoundTables:
-    """DuckDB scans a recursion's table whole at each mention, so a round sets aside what its narrow premises match."""
+    """DuckDB scans a recursion's table whole at each mention, so a round first sets smaller parts of it aside.
+
+    One part has the ordinary triples that narrow premises can match, and each context has one.
+    """
 
     def __init__(self, dialect: Dialect, premises: Sequence[Atom]) -> None:
         self._dialect = dialect
-        self._narrow = [atom for atom in premises if not is_broad(atom)]
-        self._all_narrow = len(self._narrow) == len(premises)
-        self._set_aside: dict[Age, None] = {}
+        self._contexts = list(dict.fromkeys(atom.context for atom in premises if atom.context))[:_MAX_CONTEXTS]
+        self._parts: dict[str | None, list[Atom]] = defaultdict(list)
+        for atom in premises:
+            self._parts[self._part(atom)].append(atom)
+        self._used: dict[tuple[Age, str], None] = {}
 
     def table(self, age: Age, atom: Atom, alias: str) -> exp.Table:
-        if self._all_narrow or is_broad(atom):
+        part = self._part(atom)
+        if part is None or len(self._parts) == 1:
             return _whole(age, alias)
-        self._set_aside[age] = None
-        return t.table(f"{age}_narrow", alias)
+        self._used[age, part] = None
+        return t.table(f"{age}_{part}", alias)
 
     def round_of(self, variants: Sequence[Query]) -> Query:
-        """The variants as one query, with the tables that they were given."""
-        if not self._set_aside:
-            return t.union_all(variants)
-        plain = [
-            exp.Subquery(this=self._dialect.facts(t.table(f"{age}_narrow")).limit(1, copy=False))
-            for age in self._set_aside
+        """The variants as one query, with the parts that they read."""
+        plain: list[Query] = [
+            exp.Subquery(this=self._dialect.facts(t.table(f"{age}_{part}")).limit(1, copy=False))
+            for age, part in self._used
+            if part == _NARROW
         ]
-        noted(
-            plain[0], ["This adds nothing. Without a plain read, DuckDB would merge all the rules' filters into one."]
-        )
+        if plain:
+            noted(
+                plain[0], ["This adds nothing. Without a plain read, DuckDB merges the rules' filters into a slow one."]
+            )
         query = t.union_all([*variants, *plain])
-        query.set("with_", exp.With(expressions=[self._definition(age) for age in self._set_aside]))
-        return noted(
-            query,
-            [
-                "Most premises can match only a few facts, which are set aside here.",
-                "UNNEST(LIST()) changes no row, but makes DuckDB expect few.",
-            ],
-        )
+        if not self._used:
+            return query
+        query.set("with_", exp.With(expressions=[self._definition(age, part) for age, part in sorted(self._used)]))
+        why = "Most premises read only a part of the facts. UNNEST(LIST()) changes no row, but DuckDB then expects few."
+        return noted(query, [why])
 
-    def _definition(self, age: Age) -> exp.CTE:
-        dialect = self._dialect
-        typed = [atom for atom in self._narrow if atom.context is None and atom.p == TYPE]
-        choices = _choices(dialect, [atom for atom in self._narrow if atom.context or atom.p != TYPE])
-        if classes := [atom.o for atom in typed if isinstance(atom.o, Term)]:
+    def _part(self, atom: Atom) -> str | None:
+        if atom.context in self._contexts:
+            return f"context{self._contexts.index(atom.context) + 1}"
+        return None if atom.context or is_broad(atom) else _NARROW
+
+    def _definition(self, age: Age, part: str) -> exp.CTE:
+        dialect, atoms = self._dialect, self._parts[part]
+        classes = [atom.o for atom in atoms if part == _NARROW and atom.p == TYPE and isinstance(atom.o, Term)]
+        choices = _choices(dialect, [atom for atom in atoms if atom.context or atom.p != TYPE])
+        if classes:
             choices.append(exp.And(this=dialect.one_of("p", [TYPE]), expression=dialect.one_of("o", classes)))
-        fields = {column: t.fill("UNNEST(LIST($x))", x=t.column(column)) for column in dialect.columns}
-        query = t.select(fields, _whole(age), where=[exp.or_(*choices, copy=False)])
-        return exp.CTE(this=query, alias=exp.TableAlias(this=t.name(f"{age}_narrow")), materialized=True)
+        rows = call(
+            "UNNEST", call("LIST", t.column("fact")), exp.PropertyEQ(this=t.name("recursive"), expression=exp.true())
+        )
+        query = exp.select(rows).from_(_whole(age, "fact")).where(exp.or_(*choices, copy=False))
+        return exp.CTE(this=query, alias=exp.TableAlias(this=t.name(f"{age}_{part}")), materialized=True)
 
 
 def relevant(dialect: Dialect, source: Expression, atoms: Sequence[Atom]) -> Query:

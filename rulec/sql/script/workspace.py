@@ -107,7 +107,7 @@ SELECT *, lexical FROM {self.dictionary} ANTI JOIN rulec_entries USING (id);"""
 INSERT INTO rulec_constants {rows};
 {intern(self.dictionary, "rulec_constants")}
 SET VARIABLE rulec = (
-  SELECT MAP(LIST(name), LIST({spelling}))
+  SELECT MAP_FROM_ENTRIES(LIST((name, {spelling})))
   FROM {self.dictionary} AS entry JOIN rulec_constants AS constant ON {same_term("entry", "constant")}
 );
 {self.scratch.create("MACRO", "TERM", "(name) AS GETVARIABLE('rulec')[name]")}"""
