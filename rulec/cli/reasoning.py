@@ -93,6 +93,9 @@ def check(
     limit: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Report at most this many violations of each rule.")
     ] = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Prove each violation from explicit triples and axioms.")
+    ] = False,
     output: Output = None,
     threads: Threads = None,
     memory_limit: MemoryLimit = None,
@@ -103,10 +106,11 @@ def check(
     """
     with open_store(db, read_only=True, threads=threads, memory_limit=memory_limit) as store:
         violations = store.check(limit=limit)
+        reports = [store.explain(violation) if explain else violation for violation in violations]
     if as_json or style == "json":
-        emit(json.dumps([violation.to_json() for violation in violations], indent=2, ensure_ascii=False), output)
+        emit(json.dumps([report.to_json() for report in reports], indent=2, ensure_ascii=False), output)
     else:
-        emit("\n\n".join(map(str, violations)) or "No violations", output)
+        emit("\n\n".join(map(str, reports)) or "No violations", output)
     if violations:
         by_rule = Counter(violation.rule for violation in violations)
         bound = "at least " if limit in by_rule.values() else ""

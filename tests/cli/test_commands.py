@@ -114,6 +114,14 @@ def test_check(rulec):
     assert rulec("check --db kb.duckdb --json").stdout == "[]\n"
 
 
+def test_check_explains_down_to_explicit_triples(rulec):
+    Path("more.pie").write_text("Imports { rules.pie } Rules { Consistency: any_author\n b <ex:author> x\n ---\n}")
+    rulec("materialize data.ttl --db kb.duckdb --rules more.pie")
+    assert "ex:wrote" not in rulec("check --db kb.duckdb", status=3).stdout
+    assert "ex:ann ex:wrote ex:one" in rulec("check --db kb.duckdb --explain", status=3).stdout
+    assert len(json.loads(rulec("check --db kb.duckdb --explain --json", status=3).stdout)) == 3
+
+
 @pytest.mark.parametrize("command", ["stats", "export", "check", "materialize", "remove data.ttl", "classify"])
 def test_a_mistyped_database_is_not_created(rulec, command):
     assert "no database at typo.duckdb" in rulec(f"{command} --db typo.duckdb", status=1).stderr
