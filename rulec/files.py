@@ -93,10 +93,8 @@ def packaging(stream: IO[bytes]) -> str | None:
 
 def plain_suffix(name: StrPath) -> str:
     """The lower-cased extension under those of compression: `.nt` for `Data.NT.gz`."""
-    path = PurePath(os.fspath(name).lower())
-    while path.suffix in (*_DECOMPRESSORS, ".zip"):
-        path = PurePath(path.stem)
-    return path.suffix
+    stem = re.sub(r"(\.(gz|bz2|xz|zip))+$", "", os.fspath(name).lower())
+    return os.path.splitext(stem)[1]  # noqa: PTH122 (pathlib is ten times slower, and folders can be large)
 
 
 def is_clutter(name: str) -> bool:
