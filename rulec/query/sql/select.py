@@ -230,5 +230,6 @@ def union(context: Context, branches: Sequence[Select]) -> Select:
             listed.append(f"{sql.get(index, 'NULL')} AS {context.column(variable)}")
     result = Select(context)
     statements = (branch.render(listed) for branch, listed in zip(branches, columns, strict=True))
-    result.become("union", "\nUNION ALL\n".join(statements), bindings)
+    # Directly under WITH RECURSIVE, a union would take its column types from the first branch alone.
+    result.become("union", "FROM " + parenthesized("\nUNION ALL\n".join(statements)), bindings)
     return result
