@@ -8,10 +8,15 @@ from collections import defaultdict
 from tests.owl.ontologies import CLASSES, INDIVIDUALS, ROLES
 
 DEPTH = 4
+ELEMENTS = 50
 
 
 class Contradiction(Exception):
     pass
+
+
+class TooLarge(Exception):
+    """The model branches too much to be built quickly."""
 
 
 def facts(axioms):
@@ -130,6 +135,8 @@ class _Model:
                 for member in members:
                     self.enforce(x, member)
             case ("some", role, filler):
+                if len(self.depth) > ELEMENTS:
+                    raise TooLarge
                 if self.depth[x] < DEPTH:
                     y = len(self.depth)
                     self.depth[y] = self.depth[x] + 1

@@ -15,10 +15,10 @@ SIMPLE, COMPOSED = ["p", "q"], ["r", "s"]
 ROLES = SIMPLE + COMPOSED
 
 
-def random_el(rng, nominals=True):
+def random_el(rng):
     def expression(depth):
         kind = rng.choices(["name", "some", "and", "value", "self", "one"], [9, 7, 3, 2, 1, 0.7])[0]
-        if not depth or kind == "name" or (kind in ("value", "one") and not nominals):
+        if not depth or kind == "name":
             return "Thing" if rng.random() < 0.04 else rng.choice(CLASSES)
         if kind == "some":
             return kind, rng.choice(ROLES), expression(depth - 1)

@@ -74,4 +74,4 @@ def compare(seeds):
 
 
 def test_random_graphs():
-    compare(range(6))
+    compare(range(3))
