@@ -103,7 +103,7 @@ def test_runaway_names_its_rule_and_changes_nothing(tmp_path):
     script = compiled(rules_file(tmp_path, "Id: ancestors\n x <ex:p> y\n -----\n y <ex:p> z"))
     with stock(loaded(tmp_path, data(tmp_path, ex("a", "p", "b")))) as connection:
         before = everything(connection)
-        with pytest.raises(duckdb.Error, match="rule ancestors creates blank nodes without end: .* more than 32 deep"):
+        with pytest.raises(duckdb.Error, match=r"rule ancestors creates blank nodes without end: .* more than 32 deep"):
             connection.execute(script)
         connection.rollback()
         assert everything(connection) == before

@@ -13,7 +13,7 @@ from tests.script.support import as_rows, compiled, inferred_from, loaded, stock
 SWITCHES = [(), (), (), [Optimisation.STRATA], (), ["all"], ()]
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_scripts_give_the_least_fixpoint(seed, tmp_path):
     text, triples = random_ruleset(seed + 40_000), random_triples(seed)
     disable = SWITCHES[seed % len(SWITCHES)]

@@ -1,8 +1,10 @@
 """The script as text: users' words stay text in it, and it is the same each time."""
 
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -48,3 +50,9 @@ def test_notebook_display_is_escaped(tmp_path):
 def test_wrong_arguments(rules, options, message):
     with pytest.raises(rulec.Error, match=message):
         rulec.compile(*rules, **options)
+
+
+def test_example_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs" / "script.md").read_text(encoding="utf-8")
+    [example] = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    exec(example, {})

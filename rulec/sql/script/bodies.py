@@ -135,7 +135,8 @@ def _joined(dialect: Dialect, group: Sequence[Premise], conditions: list[Conditi
             kept = wanted(group[index:])
             matches = matches.narrowed((variable for variable in matches.places if variable in kept), "so_far")
         known = set(matches.places)
-        links, filters = [], []
+        links: list[Expression] = []
+        filters: list[Expression] = []
         for column, node in dialect.nodes(premise.atom).items():
             here = t.column(column, premise.table.alias)
             if isinstance(node, Variable) and node not in matches.places:

@@ -56,20 +56,19 @@ def lines_of(query: Expression) -> list[str]:
         operator = "UNION" if query.args["distinct"] else "UNION ALL"
         return [*lines, *lines_of(query.this), operator, *lines_of(query.expression)]
 
-    fields = [t.render(field) for field in query.expressions]
-    lines += _wrapped("SELECT DISTINCT" if query.args.get("distinct") else "SELECT", fields, ",")
+    lines += _wrapped("SELECT DISTINCT" if query.args.get("distinct") else "SELECT", _listed(query.expressions))
     if source := query.args.get("from_"):
         lines += _source("FROM ", source.this)
     for join in query.args.get("joins") or ():
         keyword = " ".join(filter(None, (join.side, join.kind, "JOIN ")))
         lines += _source(keyword, join.this)
         if on := join.args.get("on"):
-            lines[-1:] = _conjunction(f"{lines[-1]} ON", on)
+            lines[-1:] = _wrapped(f"{lines[-1]} ON", _pieces(on))
         if using := join.args.get("using"):
             lines[-1] += f" USING ({', '.join(map(t.render, using))})"
     for keyword in ("where", "qualify"):
         if part := query.args.get(keyword):
-            lines += _conjunction(keyword.upper(), part.this)
+            lines += _wrapped(keyword.upper(), _pieces(part.this))
     if limit := query.args.get("limit"):
         lines.append(t.render(limit).strip())
     return lines
@@ -100,17 +99,37 @@ def _enclosed(before: str, query: Expression, after: str) -> list[str]:
     return [f"{before}(", *(f"  {line}" for line in inner), f"){after}"]
 
 
-def _conjunction(keyword: str, condition: Expression) -> list[str]:
-    parts = condition.flatten(unnest=False) if isinstance(condition, exp.And) else [condition]
-    return _wrapped(keyword, [t.render(part) for part in parts], " AND")
+def _pieces(condition: Expression) -> list[str]:
+    """The condition's text, cut where a line may end."""
+    match condition:
+        case exp.And() | exp.Or():
+            pieces: list[str] = []
+            for part in condition.flatten(unnest=False):
+                first, *rest = _pieces(part)
+                pieces += [f"{condition.key.upper()} {first}" if pieces else first, *rest]
+            return pieces
+        case exp.Paren():
+            return _surrounded("(", _pieces(condition.this), ")")
+        case exp.In():
+            return _surrounded(f"{t.render(condition.this)} IN (", _listed(condition.expressions), ")")
+    return [t.render(condition)]
 
 
-def _wrapped(keyword: str, items: Sequence[str], separator: str) -> list[str]:
-    lines = [f"{keyword} {items[0]}"]
-    for item in items[1:]:
-        lines[-1] += separator
-        if len(lines[-1]) + len(item) < _WIDTH:
-            lines[-1] += f" {item}"
+def _surrounded(before: str, pieces: list[str], after: str) -> list[str]:
+    pieces[0] = before + pieces[0]
+    pieces[-1] += after
+    return pieces
+
+
+def _listed(items: Sequence[Expression]) -> list[str]:
+    return [*(f"{t.render(item)}," for item in items[:-1]), t.render(items[-1])]
+
+
+def _wrapped(keyword: str, pieces: Sequence[str]) -> list[str]:
+    lines = [f"{keyword} {pieces[0]}"]
+    for piece in pieces[1:]:
+        if len(lines[-1]) + len(piece) < _WIDTH:
+            lines[-1] += f" {piece}"
         else:
-            lines.append(f"  {item}")
+            lines.append(f"  {piece}")
     return lines

@@ -57,7 +57,7 @@ class TableEnds:
         create = scratch.create
         # This comes first, while no name of the script's can hide one of the user's.
         fields = ", ".join(f"CAST({x} AS TEXT) COLLATE C AS {x}" for x in "spo")
-        yield create("TABLE", "rulec_input", f" AS SELECT {fields} FROM {self._input}")
+        yield create("TABLE", "rulec_input", f" AS\nSELECT {fields}\nFROM {self._input}")
         yield f"""-- Check each term and bring it into one form: no escapes, lower-case language tags, no xsd:string.
 {create("MACRO", "rulec_unescape", _UNESCAPE)}
 {create("TABLE", "rulec_spellings", _SPELLINGS)}"""

@@ -72,7 +72,8 @@ class Workspace:
         entries = f" AS\nSELECT *, {spelling} AS term FROM {self.dictionary} AS entry"
         if self.plan.constants:
             yield from self._constants(spelling)
-        yield self.scratch.create("TABLE" if dialect.textual else "VIEW", "rulec_entries", entries)
+        if dialect.textual or self._operators or EQUAL_VALUES in self.plan.constants:
+            yield self.scratch.create("TABLE" if dialect.textual else "VIEW", "rulec_entries", entries)
         yield from self._facts()
         yield from self._values()
         if self.plan.ruleset.axioms:
@@ -130,7 +131,7 @@ SET VARIABLE rulec = (
         dialect = self.dialect
         columns = ", ".join(dialect.columns)
         rows = [
-            [string(node and dialect.notation.node(node)) for node in dialect.nodes(axiom).values()]
+            [string(dialect.notation.node(node) if node else None) for node in dialect.nodes(axiom).values()]
             for axiom in self.plan.ruleset.axioms
         ]
         context = f"COALESCE(TERM(c), {t.render(dialect.constant(None))}) AS c, " if dialect.has_contexts else ""
@@ -141,9 +142,14 @@ WITH axioms({columns}) AS ({values(rows)}
 FROM (SELECT DISTINCT {context}TERM(s) AS s, TERM(p) AS p, TERM(o) AS o FROM axioms)
 ANTI JOIN rulec_facts USING ({columns});"""
 
-    def _values(self) -> Iterator[str]:
+    @property
+    def _operators(self) -> list[str]:
+        """Those of the Tests in the rules."""
         conditions = (c for clause in self.plan.clauses for c in (*clause.conditions, *clause.fresh_conditions))
-        if operators := dict.fromkeys(c.operator for c in conditions if isinstance(c, ValueTest)):
+        return sorted({condition.operator for condition in conditions if isinstance(condition, ValueTest)})
+
+    def _values(self) -> Iterator[str]:
+        if operators := self._operators:
             entries = f""" AS
 SELECT *, id < 0 AS is_literal FROM rulec_entries
 WHERE id < 0 OR {t.render(supported(t.column("lexical")))}"""
