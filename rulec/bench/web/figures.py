@@ -103,6 +103,6 @@ def contradictions(results: Results) -> Iterator[str]:
     for run in results.runs:
         if run.violations:
             yield (
-                f"{run.dataset} is inconsistent under {run.rules}, with at least {run.violations:,} violations, which "
-                "`rulec check` lists. Strictly it then entails everything; the answers are those that the rules derive."
+                f"{run.dataset} is inconsistent under {run.rules}, with at least {run.violations:,} violations. "
+                "Strictly it then entails everything; the answers here are those that the rules derive."
             )
