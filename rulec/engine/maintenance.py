@@ -47,11 +47,13 @@ class Maintainer:
         if plan is None:
             raise Error("this database has no ruleset yet", hint="run `rulec materialize` on it first")
         clock = read_clock(self.database)
-        if not (self._reasoner and self._reasoner.facts.plan is plan and self._reasoner.facts.clock == clock):
-            reasoner = Reasoner(self.backend, plan, clock)
-            reasoner.resume()
-            self._reasoner = reasoner
-        return self._reasoner
+        held = self._reasoner
+        if held and held.facts.plan is plan and held.facts.clock == clock and self.is_traced:
+            return held
+        reasoner = Reasoner(self.backend, plan, clock)
+        reasoner.resume()
+        self._reasoner = reasoner
+        return reasoner
 
     @property
     def is_traced(self) -> bool:
