@@ -1,7 +1,7 @@
 """Runs the examples of a page in order, in the current folder.
 
-A `console` block has commands with their output, where `...` stands for any text. A `python` block is executed. Any other
-block that opens with a comment naming a file is that file.
+A `console` block has commands with their output, where `...` stands for any text. A `python` block is executed.
+Any other block that opens with a comment naming a file is that file.
 """
 
 import doctest

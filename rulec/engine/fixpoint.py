@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rulec.engine import scheduling
 from rulec.engine.closure import Closer
 from rulec.engine.deriving import derive, new_variants
 from rulec.engine.equality import Merger
 from rulec.engine.facts import Facts
 from rulec.engine.meter import Meter
+from rulec.engine.scheduling import Scheduler
 from rulec.plan.binding import Bound, bind
 from rulec.plan.census import BEGINNING
 from rulec.plan.clauses import Clause
@@ -28,7 +28,7 @@ class Fixpoint:
     def __init__(self, facts: Facts, strata: Sequence[Stratum]) -> None:
         self.facts = facts
         self.seen = {clause: BEGINNING for stratum in strata for clause in stratum.joined}
-        self.recursive = [clause for stratum in strata if stratum.recursive for clause in stratum.joined]
+        self._recursive = {clause for stratum in strata if stratum.recursive for clause in stratum.joined}
         self.merger = next((Merger(facts, stratum.equality) for stratum in strata if stratum.equality), None)
         transitivities = [shape for stratum in strata for shape in stratum.transitivities]
         symmetries = [shape for stratum in strata for shape in stratum.symmetries]
@@ -53,30 +53,22 @@ class Fixpoint:
             closer.resume()
 
     def run(self, meter: Meter) -> None:
-        unrun = set(self.seen).difference(self.recursive)
-        postponed: set[Clause] = set()  # large clauses, which wait for the small ones to come to rest
-        patient = Optimisation.SCHEDULING in self.facts.plan.optimisations
+        awake = list(self.seen)
+        scheduler = Scheduler(self._jobs, patient=Optimisation.SCHEDULING in self.facts.plan.optimisations)
         while True:
             self._apply_shapes(meter)
-            awake = [*self.recursive, *(clause for clause in self.seen if clause in unrun)] if unrun else self.recursive
-            jobs = self._jobs([clause for clause in awake if clause not in postponed])
-            cheap = {
-                clause: variants for clause, variants in jobs.items() if not patient or scheduling.is_cheap(variants)
-            }
-            unrun = {clause for clause in unrun if clause in postponed or clause in jobs}
-            if cheap:
-                postponed |= jobs.keys() - cheap.keys()
-                groups = scheduling.statements(cheap)
-            else:
-                jobs |= self._jobs([clause for clause in awake if clause in postponed])
-                if not jobs:
-                    return
-                postponed.clear()
-                groups = [scheduling.upstream(jobs)]
-            self._run_groups(
-                [[clause] for group in groups for clause in group] if meter.by_rule else groups, jobs, meter
-            )
-            unrun.difference_update(*groups)
+            groups, jobs = scheduler.choose(awake)
+            if not groups:
+                return
+            planned_at = self.facts.clock
+            if meter.by_rule:
+                groups = [[clause] for group in groups for clause in group]
+            for group in groups:
+                with meter.measure(group[0].rule.name):
+                    derive(self.facts, [variant for clause in group for variant in jobs[clause]])
+                self.seen |= dict.fromkeys(group, planned_at)
+            # Nothing here feeds a clause that is not recursive, so one look at the facts is enough for it.
+            awake = [clause for clause in awake if clause in self._recursive or self.seen[clause] < planned_at]
 
     def bound(self, clause: Clause) -> Bound:
         facts = self.facts
@@ -85,13 +77,6 @@ class Fixpoint:
         if clause not in self._bound:
             self._bound[clause] = bind(clause, facts.vocabulary, facts.census)
         return self._bound[clause]
-
-    def _run_groups(self, groups: Sequence[Sequence[Clause]], jobs: scheduling.Jobs, meter: Meter) -> None:
-        planned_at = self.facts.clock
-        for group in groups:
-            with meter.measure(group[0].rule.name):
-                derive(self.facts, [variant for clause in group for variant in jobs[clause]])
-            self.seen |= dict.fromkeys(group, planned_at)
 
     def _jobs(self, clauses: Sequence[Clause]) -> dict[Clause, list[Variant]]:
         jobs = {}

@@ -103,9 +103,8 @@ class Retraction:
         trusted = (bound for bound in self.clauses if not bound.sees_classes)
         for group in _statements(self._concluding(trusted, suspects, earlier=True)):
             supported = t.render(concluded(self.facts, group))
-            backend.change(
-                f"DELETE FROM rulec_suspects f USING ({supported}) x WHERE f.c = {group[0].bound.head[0]} AND {_SAME_TRIPLE}"
-            )
+            same_fact = f"f.c = {group[0].bound.head[0]} AND {_SAME_TRIPLE}"
+            backend.change(f"DELETE FROM rulec_suspects f USING ({supported}) x WHERE {same_fact}")
         doomed = f"""SELECT {_COLUMNS} FROM rulec_suspects
             UNION ALL SELECT {_COLUMNS} FROM rulec_broken f ANTI JOIN rulec_doomed x ON x.c = f.c AND {_SAME_TRIPLE}"""
         return backend.create("rulec_doomed", t.query(doomed))
@@ -189,8 +188,9 @@ class Retraction:
     ) -> Query:
         """The derived facts of one context that a scratch table has too."""
         derived = stored([Source(table_of(context), self.facts.everything)], context, hints, columns=columns)
+        wanted = "SELECT s, p, o FROM $t AS a WHERE c = $c"
         return t.query(
-            f"SELECT {fields} FROM $derived AS f SEMI JOIN (SELECT s, p, o FROM $t AS a WHERE c = $c) x ON {_SAME_TRIPLE}",
+            f"SELECT {fields} FROM $derived AS f SEMI JOIN ({wanted}) x ON {_SAME_TRIPLE}",
             derived=derived,
             t=t.table(table),
             c=context,

@@ -3,21 +3,46 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Sequence
 
 from rulec.engine.deriving import layout_of
 from rulec.plan import tuning
+from rulec.plan.census import MAIN
 from rulec.plan.clauses import Clause
 from rulec.plan.variants import Variant
 
-Jobs = Mapping[Clause, Sequence[Variant]]
+Jobs = dict[Clause, list[Variant]]
 
 
-def is_cheap(variants: Sequence[Variant]) -> bool:
+class Scheduler:
+    """Small clauses go first, so that the schema is closed before any large one runs."""
+
+    def __init__(self, plan_jobs: Callable[[Sequence[Clause]], Jobs], *, patient: bool) -> None:
+        self._plan_jobs = plan_jobs
+        self._patient = patient
+        self._postponed: set[Clause] = set()
+
+    def choose(self, clauses: Sequence[Clause]) -> tuple[list[list[Clause]], Jobs]:
+        """The next statements, each as a group of clauses, and the clauses' variants. None when all are at rest."""
+        if not self._patient:
+            jobs = self._plan_jobs(clauses)
+            return _statements(jobs), jobs
+        waiting = {clause for clause in clauses if clause in self._postponed or clause.reads_everything}
+        jobs = self._plan_jobs([clause for clause in clauses if clause not in waiting])
+        if not any(map(_is_cheap, jobs.values())):
+            jobs |= self._plan_jobs([clause for clause in clauses if clause in waiting])
+            self._postponed.clear()
+        if cheap := {clause: variants for clause, variants in jobs.items() if _is_cheap(variants)}:
+            self._postponed |= jobs.keys() - cheap.keys()
+            return _statements(cheap), jobs
+        return [_upstream(jobs)] if jobs else [], jobs
+
+
+def _is_cheap(variants: Sequence[Variant]) -> bool:
     return sum(variant.work for variant in variants) < tuning.CHEAP
 
 
-def statements(jobs: Jobs, *, by_layout: bool = False) -> list[list[Clause]]:
+def _statements(jobs: Jobs, *, by_layout: bool = False) -> list[list[Clause]]:
     """Groups the clauses that can share a statement."""
     groups: dict[Hashable, list[Clause]] = defaultdict(list)
     for clause, variants in jobs.items():
@@ -26,9 +51,9 @@ def statements(jobs: Jobs, *, by_layout: bool = False) -> list[list[Clause]]:
     return list(groups.values())
 
 
-def upstream(jobs: Jobs) -> list[Clause]:
+def _upstream(jobs: Jobs) -> list[Clause]:
     """The statement that the others are least likely to give more work."""
-    groups = statements(jobs, by_layout=True)
+    groups = _statements(jobs, by_layout=True)
 
     def exposure(group: list[Clause]) -> tuple[int, float]:
         own = [variant for clause in group for variant in jobs[clause]]
@@ -42,15 +67,10 @@ def upstream(jobs: Jobs) -> list[Clause]:
 
 def _feeds(producer: Variant, consumer: Variant) -> bool:
     context, predicates = producer.bound.head[0], producer.values(1)
-    bodies = consumer.bound.premises
-    for other, (_, slot, _) in bodies:
-        if other != context:
-            continue
-        if isinstance(slot, int):
-            wanted: Set[int] | None = {slot}
-        else:
-            # A predicate variable that no other premise has takes any predicate, those yet to come too.
-            wanted = consumer.domains.get(slot) if sum(slot in slots for _, slots in bodies) > 1 else None
-        if predicates is None or wanted is None or not wanted.isdisjoint(predicates):
+    if consumer.bound.clause.reads_everything and context == MAIN:
+        return True
+    for other, (_, slot, _) in consumer.bound.premises:
+        wanted = {slot} if isinstance(slot, int) else consumer.domains.get(slot)
+        if other == context and (predicates is None or wanted is None or not predicates.isdisjoint(wanted)):
             return True
     return False

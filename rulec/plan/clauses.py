@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -49,6 +50,12 @@ class Clause:
         wanted = {*self.head.variables, *self.reported, *(v for fresh in self.fresh for v in fresh.frontier)}
         wanted.update(v for condition in self.fresh_conditions for v in condition_variables(condition))
         return tuple(variable for variable in self.bound if variable in wanted)
+
+    @cached_property
+    def reads_everything(self) -> bool:
+        """Whether a premise takes any predicate at all, so that every other clause gives this one work."""
+        uses = Counter(variable for atom in self.premises for variable in atom.variables)
+        return any(isinstance(atom.p, Variable) and uses[atom.p] == 1 and not atom.context for atom in self.premises)
 
 
 def variables_of(atoms: tuple[Atom, ...]) -> tuple[Variable, ...]:

@@ -45,7 +45,7 @@ def can_feed(producer: Clause, consumer: Clause, premise: Atom) -> bool:
     ):
         return True
 
-    # A producer's variable is its name and a consumer's a tuple of its name; terms and fresh nodes stand for themselves.
+    # A producer's variable is its name and a consumer's a tuple of that. Terms and fresh nodes are themselves.
     fresh: dict[Node, Hashable] = {node.variable: node for node in producer.fresh}
     parent: dict[Hashable, Hashable] = {}
 

@@ -84,7 +84,7 @@ def scan_of(extent: Extent, domains: Domains, representatives: Mapping[str, str]
 
 
 def join_all(scans: Sequence[Tree], checks: Sequence[Check], outputs: Set[str], *, reorder: bool) -> Tree:
-    """Joins the pair with the smallest result until one tree is left. Checks that it cannot make stay with the caller."""
+    """Joins the pair with the smallest result until one tree is left. Each check is made as early as it can be."""
     trees = list(scans) or [Unit(rows=1, distinct={})]
     waiting = list(checks)
 
