@@ -70,7 +70,7 @@ def _tree(entries: Sequence[Classification], shorten: Callable[[str], str]) -> I
             children[groups[parent]].add(groups[entry.iri])
 
     top, bottom = groups[OWL + "Thing"], groups[OWL + "Nothing"]
-    shown = {bottom} if len(bottom) == 1 else set()
+    shown: set[tuple[str, ...]] = {bottom} if len(bottom) == 1 else set()
     # Only a cycle that the ruleset did not close leaves anything for the roots after owl:Thing and owl:Nothing.
     for root in [top, bottom, *groups.values()]:
         pending = [] if root in shown else [(0, root)]

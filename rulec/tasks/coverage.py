@@ -74,7 +74,7 @@ def _used_constructs(database: Database) -> frozenset[str]:
 
 def _advice(used: frozenset[str], ignored: frozenset[str]) -> str:
     """Names built-in rulesets for what is ignored, first the one that handles most of what the data uses."""
-    parts = []
+    parts: list[str] = []
     while useful := [name for name, handled in BUILT_IN.items() if handled & ignored]:
         best = max(useful, key=lambda name: len(BUILT_IN[name] & used))
         if not parts and ignored <= BUILT_IN[best]:

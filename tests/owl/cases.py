@@ -31,14 +31,38 @@ def below(lower, upper):
 
 
 MANY = [f":C{number}" for number in range(12)]
+HUNDRED = [f":i{number}" for number in range(100)]
 
-HORST = {
+RDFS = {
     "nothing-runs-backwards": Case(
         """:A rdfs:subClassOf :B . :p rdfs:subPropertyOf :q ; rdfs:domain :A ; rdfs:range :A .
         :x a :B ; :q :y . :u :p :v .""",
         ":u a :B ; :q :v . :v a :B .",
         ":x a :A ; :p :y . :y a :A . :B rdfs:subClassOf :A . :v :p :u . :u owl:sameAs :v .",
     ),
+}
+
+SAME_AS = {
+    "equal-in-every-position": Case(
+        ":a owl:sameAs :b . :c owl:sameAs :b . :p owl:sameAs :q . :a :p :x . :y :p :c .",
+        ":c owl:sameAs :a ; :q :x . :y :q :a .",
+        ":x owl:sameAs :y . :x :p :a . :y :p :x .",
+    ),
+}
+
+L2 = {
+    **RDFS,
+    **SAME_AS,
+    "characteristics": Case(
+        """:t a owl:TransitiveProperty ; owl:inverseOf :i . :s a owl:SymmetricProperty ; owl:equivalentProperty :e .
+        :A rdfs:subClassOf :B . :B rdfs:subClassOf :A . :a :t :b . :c :i :b . :x :e :y . :y :e :z .""",
+        ":a :t :c . :c :i :a . :y :e :x . :A owl:equivalentClass :B .",
+        ":b :t :a . :a :t :a . :x :e :z .",
+    ),
+}
+
+HORST = {
+    **L2,
     "intersections": Case(
         f""":Many owl:intersectionOf ({" ".join(MANY)}) . :Three owl:intersectionOf (:C0 :C1 :C2) .
         :One owl:intersectionOf (:C5) . :Two owl:intersectionOf (:C0 :C11) .
@@ -129,6 +153,11 @@ RL = {
     **_AT_MOST,
     **_CHAINS_AND_KEYS,
     "unions": _UNIONS,
+    "a-long-list": Case(
+        f":E owl:oneOf ({' '.join(HUNDRED)}) . :x :p ({' '.join(MANY)}) .",
+        "".join(f"{member} a :E . " for member in HUNDRED),
+        "".join(f"{other} a :E . " for other in MANY),
+    ),
     "qualified": Case(
         """:R owl:onProperty :p ; owl:maxQualifiedCardinality 1 ; owl:onClass :A .
         :x a :R ; :p :a, :b, :c . :a a :A . :b a :A .""",

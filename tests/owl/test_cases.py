@@ -9,6 +9,9 @@ from tests.owl import cases
 from tests.owl.support import EX, outcome, parse, renamed
 
 RULESETS = {
+    "rdfs": cases.RDFS,
+    "sameas": cases.SAME_AS,
+    "l2": cases.L2,
     "owl-horst-optimized": cases.HORST,
     "owl-max": cases.MAX,
     "owl2-rl-optimized": cases.RL,

@@ -5,6 +5,8 @@ import gzip
 
 import pytest
 
+import rulec
+from rulec.diagnostics import RulecWarning
 from rulec.resources import resource
 from rulec.terms import RDF, STANDARD_PREFIXES
 from tests.owl.support import closed, count
@@ -39,6 +41,7 @@ def test_l2_closure_of_lubm(lubm):
     assert lubm.sql("SELECT count(*) FROM _rulec.facts").fetchall() == [(192_084,)]
 
 
+@pytest.mark.filterwarnings("ignore:.*which the ruleset rdfs ignores")
 @pytest.mark.parametrize("rules", ["empty", "rdfs"])
 def test_weak_rulesets_on_lubm(lubm, rules):
     """The published rows are for 50 universities. These queries ask about the first alone, or have no answer."""
@@ -69,6 +72,15 @@ def test_owl2bench(profile):
     with closed([OWL2BENCH / f"OWL2{profile}-1.owl.gz"], f"owl2-{profile.lower()}") as store:
         assert owl2bench_answers(store, profile) == {query: int(n) for query, n in row.items() if n != "-"}
         assert store.check() == []
+
+
+def test_owl2bench_dl_gets_a_lower_bound():
+    """No reasoner's answers are known. The last two classes need an "only" or an "at most", which is never shown."""
+    with rulec.connect() as store:
+        with pytest.warns(RulecWarning, match="owl:hasSelf.*ignores"):
+            store.materialize("owl2-rl", sources=[OWL2BENCH / "OWL2DL-1.owl.gz"])
+        for name, has_members in {"Person": True, "WomanCollege": False, "LeisureStudent": False}.items():
+            assert bool(count(store, f"p = '{RDF}type' AND o LIKE '%#{name}'")) == has_members
 
 
 def outside_the_vocabularies(column):
