@@ -44,8 +44,7 @@ class Database:
         self._made_file = self._file is not None and faults.check_file(self._file, self._name, create=create)
         self._made_schema = self._has_failed = False
         with self.plain_errors():
-            # Without the prefix, DuckDB opens a CSV, Parquet or SQLite file as if it were a database.
-            self.connection = duckdb.connect(f"duckdb:{self._file}" if self._file else ":memory:", read_only=read_only)
+            self.connection = duckdb.connect(self._file or ":memory:", read_only=read_only)
         try:
             self._configure(threads, memory_limit)
             self._prepare(create)
@@ -57,12 +56,17 @@ class Database:
         # Set after connecting, since DuckDB refuses a second connection in one process whose configuration differs.
         wanted = {"autoinstall_known_extensions": "false", "threads": threads, "memory_limit": memory_limit}
         wanted["scheduler_process_partial"] = "true"  # or Ctrl-C waits until each thread has finished its task
-        if self._file is None or not os.access(self._file.parent, os.W_OK):
-            # DuckDB makes this folder when it first spills, and removes it on closing.
+        # The default is in the working folder, or beside a file where readers in two processes would share it.
+        # DuckDB makes the folder when it first spills and removes it on closing; once used, it cannot be changed.
+        if (self._file is None or self.read_only) and self.value(
+            "SELECT current_setting('temp_directory') LIKE '%.tmp'"
+        ):
             wanted["temp_directory"] = str(Path(tempfile.gettempdir(), f"rulec-spill-{os.urandom(8).hex()}"))
         if not self.value("SELECT current_setting('lock_configuration')"):
             self.execute("; ".join(f"SET {key} = {_text(str(value))}" for key, value in wanted.items() if value))
-            self.execute("SET enable_progress_bar = false")
+            # In Jupyter without ipywidgets the bar is off, and DuckDB refuses any SET of it.
+            if self.value("SELECT current_setting('enable_progress_bar')"):
+                self.execute("SET enable_progress_bar = false")
 
     def _prepare(self, create: bool) -> None:
         if self.rows(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -50,7 +51,7 @@ def _explained(failure: duckdb.Error, name: str) -> Error:
             process = f"process {holder[1]}" if holder else "another process"
             return Error(f"{name} is locked by {process}", hint="a database has either one writer or many readers")
         if "not a valid DuckDB database" in message:
-            return Error(f"{name} is not a rulec database, nor any DuckDB file")
+            return _foreign_file_error(name)
         if "version number" in message:
             return Error(f"{name} was written by a version of DuckDB that this one cannot read", hint="upgrade duckdb")
         if re.search(r"(?i)corrupt|checksum|Could not read (enough|all) bytes", message):
@@ -70,6 +71,10 @@ def _explained(failure: duckdb.Error, name: str) -> Error:
 
 def _first_line(message: str) -> str:
     return re.sub(r"^[\w ]+ Error: ", "", message.partition("\n")[0])
+
+
+def _foreign_file_error(name: str) -> Error:
+    return Error(f"{name} is not a rulec database, nor any DuckDB file")
 
 
 def read_only_error(name: str) -> Error:
@@ -106,6 +111,20 @@ def check_file(path: Path, name: str, *, create: bool) -> bool:
         if create and not path.stat().st_size:  # as `mktemp` leaves it; DuckDB refuses an empty file
             path.unlink()
             return True
+        # DuckDB would open a CSV, Parquet or SQLite file as if it were a database.
+        if not _is_open_here(path):
+            with path.open("rb") as file:
+                if file.read(12)[8:] != b"DUCK":
+                    raise _foreign_file_error(name)
     except OSError as failure:
         raise Error(f"cannot open {name}: {(failure.strerror or str(failure)).lower()}") from failure
+    return False
+
+
+def _is_open_here(path: Path) -> bool:
+    """Closing any descriptor of a file releases this process's POSIX locks on it, DuckDB's included."""
+    for descriptor in Path("/dev/fd").glob("[0-9]*"):
+        with suppress(OSError):
+            if os.path.samestat(os.fstat(int(descriptor.name)), path.stat()):
+                return True
     return False

@@ -126,6 +126,21 @@ def test_read_only_and_closed(tmp_path, write):
         counts(database)
 
 
+def test_stock_duckdb_shares_the_open_database(tmp_path):
+    database = Database(tmp_path / "a.db")
+    with duckdb.connect(tmp_path / "a.db") as connection:
+        database.set_meta("key", "later")
+        assert connection.execute("SELECT value FROM _rulec.meta WHERE key = 'key'").fetchall() == [("later",)]
+
+
+def test_opening_twice_keeps_the_lock(tmp_path):
+    first = Database(tmp_path / "a.db")
+    Database(tmp_path / "a.db").close()
+    command = [sys.executable, "-c", "import duckdb, sys; duckdb.connect(sys.argv[1])", tmp_path / "a.db"]
+    assert "Could not set lock" in subprocess.run(command, capture_output=True, text=True).stderr
+    first.close()
+
+
 def test_a_swallowed_error_does_not_pass_for_a_commit(database):
     with pytest.raises(Error, match="aborted"), database.transaction(), pytest.raises(Error):
         database.execute("SELECT error('x')")
@@ -145,10 +160,14 @@ def test_out_of_memory():
         database.execute("SELECT len(list(range)) FROM range(50_000_000)")
 
 
-def test_an_in_memory_database_spills_outside_the_working_folder(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("name", "read_only"), [(None, False), ("../a.db", False), ("../a.db", True)])
+def test_spilling_stays_outside_the_working_folder(tmp_path, monkeypatch, name, read_only):
+    Database(tmp_path / "a.db").close()
+    tmp_path /= "work"
+    tmp_path.mkdir()
     monkeypatch.chdir(tmp_path)
-    database = Database(memory_limit="20MB", threads=1)
-    database.execute("CREATE TABLE big AS SELECT hash(range) FROM range(4_000_000)")
+    database = Database(name, read_only=read_only, memory_limit="20MB", threads=1)
+    database.execute("CREATE TEMP TABLE big AS SELECT hash(range) FROM range(4_000_000)")
     assert database.rows("FROM duckdb_temporary_files()")
     assert not list(tmp_path.iterdir())
     database.close()
