@@ -35,6 +35,7 @@ class Realization:
 _VOCABULARY = {
     "type": RDF + "type",
     "subclass_of": RDFS + "subClassOf",
+    "same_as": OWL + "sameAs",
     "rdfs_class": RDFS + "Class",
     "owl_class": OWL + "Class",
     "datatype": RDFS + "Datatype",
@@ -58,7 +59,8 @@ bottom AS (FROM classes WHERE id IN (SELECT s FROM subclass WHERE o = {nothing})
 top AS (FROM classes WHERE id IN (SELECT o FROM subclass WHERE s = {thing}) EXCEPT FROM bottom),
 ranked AS MATERIALIZED (FROM classes EXCEPT FROM bottom EXCEPT FROM top),
 below AS MATERIALIZED (
-    FROM subclass WHERE s <> o AND s IN (SELECT id FROM ranked) AND o IN (SELECT id FROM ranked)),
+    FROM (FROM subclass UNION SELECT s, o FROM _rulec.closure WHERE p = {same_as} AND s <> o)
+    WHERE s <> o AND s IN (SELECT id FROM ranked) AND o IN (SELECT id FROM ranked)),
 above AS MATERIALIZED (FROM below EXCEPT SELECT o, s FROM below)"""
 
 _CLASSIFY = """,

@@ -63,6 +63,11 @@ L2 = {
 
 HORST = {
     **L2,
+    "equal-classes-and-properties": Case(
+        ":A a owl:Class ; owl:sameAs :B . :p a owl:ObjectProperty ; owl:sameAs :q . :x owl:sameAs :y .",
+        ":B owl:equivalentClass :A . :q owl:equivalentProperty :p .",
+        ":x rdfs:subClassOf :y ; rdfs:subPropertyOf :y .",
+    ),
     "intersections": Case(
         f""":Many owl:intersectionOf ({" ".join(MANY)}) . :Three owl:intersectionOf (:C0 :C1 :C2) .
         :One owl:intersectionOf (:C5) . :Two owl:intersectionOf (:C0 :C11) .

@@ -60,8 +60,9 @@ def test_partial_rdfs_leaves_out_only_what_is_about_the_vocabulary():
     partial, _ = run("owl-horst-optimized", consistent=True)
     assert (iri(f"{EX}functional/x"), iri(RDF + "type"), iri(RDFS + "Resource")) in full - partial
     for s, p, o in full - partial:
-        assert s == o or s.kind == "blank" or o.kind == "blank" or o.lexical.startswith((RDF, RDFS, OWL))
-        assert not p.lexical.startswith(EX) or "blank" in (s.kind, o.kind)
+        if "blank" not in (s.kind, o.kind):  # their labels differ between the two stores
+            assert not p.lexical.startswith(EX)
+            assert (s, iri(OWL + "sameAs"), o) in full or o.lexical.startswith((RDF, RDFS, OWL))
 
 
 def test_a_world_that_cannot_be_needs_no_individual():

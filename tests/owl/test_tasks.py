@@ -18,6 +18,7 @@ ZOO = """
 :Dog rdfs:subClassOf :Pet, :Mammal, :Animal ; owl:equivalentClass :Hound . :Puppy rdfs:subClassOf :Hound .
 :Unicorn rdfs:subClassOf :Mammal, owl:Nothing .
 :rex a :Dog, :Animal . :tom a :Pet, :Mammal ; owl:sameAs :thomas . :it a owl:NamedIndividual . :rock a :Stone .
+:Stone owl:sameAs :Rock .
 """
 
 
@@ -47,7 +48,8 @@ def test_classify(zoo):
         "Thing": ("", ""),
         "Animal": ("", "Thing"),
         "Mineral": ("", "Thing"),
-        "Stone": ("", "Thing"),
+        "Stone": ("Rock", "Thing"),
+        "Rock": ("Stone", "Thing"),
         "Pet": ("", "Animal"),
         "Mammal": ("", "Animal"),
         "Dog": ("Hound", "Mammal Pet"),
@@ -68,7 +70,7 @@ def test_the_tree(zoo):
         "    :Pet",
         "      :Dog = :Hound (see above)",
         "  :Mineral",
-        "  :Stone",
+        "  :Rock = :Stone",
         "owl:Nothing = :Unicorn",
     ]
 
@@ -77,7 +79,7 @@ def test_realize(zoo):
     assert command("realize", "--db", zoo).splitlines() == [
         ":it a owl:Thing .",
         ":rex a :Dog, :Hound .",
-        ":rock a :Stone .",
+        ":rock a :Rock, :Stone .",
         ":thomas a :Mammal, :Pet .",
         ":tom a :Mammal, :Pet .",
     ]
