@@ -13,7 +13,7 @@ _COLUMNS = ["Dataset", "`--memory-limit`", "Files to closure (s)", "Peak memory 
 def small_memory(lab: Lab) -> list[Table]:
     """LUBM(50) under --memory-limit 1GB."""
     row, _ = _close(lab, lab.size(50, 1), "1GB", runs=1)
-    return [Table("", _COLUMNS, [row], labels=2, note=f"Target: it completes. {_verdict(row)}")]
+    return [Table("", _COLUMNS, [row], labels=2, note=f"The target is to complete. {_verdict(row)}")]
 
 
 def large_data(lab: Lab) -> list[Table]:

@@ -1,6 +1,7 @@
 """`rulec bench`: run a benchmark, print its tables and write its report."""
 
 import inspect
+import math
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -83,14 +84,16 @@ def _run(
         typer.Option(metavar="SIZE", help="For each system. Default: 80% of the machine."),
     ] = None,
     threads: Threads = None,
-    alpha: Annotated[float, typer.Option(min=0, help="Weight of quality against speed.")] = 1,
-    beta: Annotated[float, typer.Option(min=0, help="Weight of soundness against completeness.")] = 1,
-    epsilon: Annotated[float, typer.Option(min=0, max=1, help="The least score for speed.")] = 0.0001,
+    alpha: Annotated[float, typer.Option(min=0, metavar="X", help="Weight of quality against speed.")] = 1,
+    beta: Annotated[float, typer.Option(min=0, metavar="X", help="Weight of soundness against completeness.")] = 1,
+    epsilon: Annotated[float, typer.Option(min=0, max=1, metavar="X", help="The least score for speed.")] = 0.0001,
 ) -> None:
     from rulec.bench.metrics import Weights
     from rulec.bench.report import prepare_folder, print_tables, write_report
     from rulec.bench.settings import Settings, parse_size
 
+    if not all(map(math.isfinite, (time_limit, query_time_limit, alpha, beta, epsilon))):
+        raise typer.BadParameter("time limits and weights must be finite numbers")
     settings = Settings(
         rules=tuple(rules or ()),
         peers=tuple(peers or ()),
@@ -130,8 +133,10 @@ def benchmark(name: str) -> Callable[[Callable[..., Report]], None]:
     return register
 
 
-def _datasets(data: list[Path], sizes: list[int] | None) -> list[tuple[Path, int | None]]:
+def _datasets(data: list[Path], sizes: list[int] | None, *generator_options: object) -> list[tuple[Path, int | None]]:
     """Each path with the size that it should have. One path may be a download that holds several sizes."""
+    if any(generator_options):
+        raise typer.BadParameter("--seed and --ranges are for generated data, not for --data")
     if not sizes:
         return [(path, None) for path in data]
     if len(data) not in (1, len(sizes)):
@@ -149,7 +154,7 @@ def _lubm(session: Session, sizes: Sizes = None, data: Data = None, seed: Seed =
 
     scratch, progress = session.scratch, session.progress
     if data:
-        workloads = (lubm.given(path, size, scratch, progress) for path, size in _datasets(data, sizes))
+        workloads = (lubm.given(path, size, scratch, progress) for path, size in _datasets(data, sizes, seed))
     else:
         workloads = (lubm.generated(size, seed, scratch, progress) for size in dict.fromkeys(sizes or [1]))
     return session.measure("LUBM", workloads)
@@ -175,7 +180,8 @@ def _owl2bench(
 
     scratch, progress = session.scratch, session.progress
     if data:
-        workloads = (owl2bench.given(path, profile, size, scratch, progress) for path, size in _datasets(data, sizes))
+        datasets = _datasets(data, sizes, seed, ranges)
+        workloads = (owl2bench.given(path, profile, size, scratch, progress) for path, size in datasets)
     else:
         workloads = (
             owl2bench.generated(size, profile or "RL", seed, ranges, scratch, progress)

@@ -53,6 +53,12 @@ def test_lubm_under_incomplete_complete_and_unsound_rules(tmp_path):
     assert (tmp_path / "out" / "report.html").read_text().count("<img") == 4
 
 
+@pytest.mark.parametrize("options", ["--alpha nan", "--data x --seed 3", "1 2 3 --data x --data y", "0"])
+def test_wrong_usage(options):
+    arguments = ["bench", "lubm", *options.split()]
+    assert CliRunner().invoke(application(arguments), arguments).exit_code == 2
+
+
 def repository(tmp_path, name, turtle):
     (tmp_path / f"{name}.ttl").write_text(f"@prefix : <http://e/> . {turtle}")
     made = Repository(tmp_path / f"{name}.duckdb", Settings())
