@@ -67,6 +67,7 @@ class Attempt:
     _binding: Mapping[Variable, Term]
     _statuses: tuple[Status, ...]  # one for each premise
     _broken: tuple[Condition, ...]
+    _circular: bool  # whether the triple itself is a missing premise
 
     @property
     def rule(self) -> str:

@@ -54,7 +54,9 @@ def absence_lines(
     for attempt in attempts:
         name = located(attempt.rule, attempt._rule.position)
         details = [Line((), text, status) for text, status in wording.findings(attempt)]
-        if "holds" in attempt._statuses or "missing" not in attempt._statuses:
+        if attempt._circular:
+            branches.append((f"{name}: the triple itself", "missing", []))
+        elif attempt._statuses.count("holds") >= attempt._statuses.count("missing"):
             branches.append((name, "", details))
         else:
             branches.append((f"{name}: {details[attempt._statuses.index('missing')].claim}", "missing", []))

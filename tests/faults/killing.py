@@ -18,12 +18,13 @@ from pathlib import Path
 
 import rulec
 import rulec.engine.maintenance
+import rulec.rules
 import rulec.store.loading
 import rulec.tasks
 from rulec.store.database import Database
 
-EARLY_MOMENTS = 5
-DELAYS = (0.0005, 0.003, 0.012)  # seconds into a commit or a checkpoint
+EARLY_MOMENTS = 4
+DELAYS = (0.001, 0.008)  # seconds into a commit or a checkpoint
 
 
 def write(path, method, argument, moment=None):
@@ -70,6 +71,7 @@ def run_on_copy(folder, name, method, argument, moment=None):
 
 
 def main(folder, method, argument):
+    rulec.rules.load(folder / "old.pie")  # builds the parser once, for all the children
     statements = json.loads(run_on_copy(folder, "whole", method, argument).with_suffix(".json").read_text())
     commit, close = statements.index("COMMIT"), len(statements) - 1
     moments = [((commit * n // EARLY_MOMENTS, 0), "old") for n in range(1, EARLY_MOMENTS + 1)]

@@ -14,7 +14,7 @@ def checker_for(store):
 
 
 def verify(store, *, stored=None, implied=None):
-    """Checks and returns the proofs of inferred triples. Numbers limit those stored, and those that equality implies."""
+    """Checks and returns the proofs of inferred triples: all, or so many of those stored and of those only implied."""
     checker, explainer, rng = checker_for(store), Explainer(store._maintainer), random.Random(0)
     inferred = _triples(store, "_rulec.inferred")
     proofs = []

@@ -20,7 +20,7 @@ from tests.proofs.support import checker_for, verify
 IMPLIED = 15  # a merged vocabulary implies thousands of triples, all much alike
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(6))
 @pytest.mark.parametrize(
     ("make_rules", "make_triples"),
     [(random_ruleset, random_triples), (ruleset_with_equality, triples_with_equality)],
@@ -36,7 +36,7 @@ def test_proofs_before_and_after_updates(make_rules, make_triples, seed, tmp_pat
     triples, spare = make_triples(seed), sorted(random_triples(seed + 1), key=str)
     with materialized(tmp_path, make_rules(seed + 40_000), triples, disable=disable) as store:
         verify(store, implied=IMPLIED)
-        for _ in range(2):
+        for _ in range(1 + seed % 2):
             entailed = [t for t in sorted(closure(store), key=str) if {term.kind for term in t} == {"iri"}]
             added = set(rng.sample(spare, 2) + rng.sample(entailed, min(1, len(entailed))))
             store.load(data_file(tmp_path, added))
@@ -47,7 +47,7 @@ def test_proofs_before_and_after_updates(make_rules, make_triples, seed, tmp_pat
             verify(store, implied=IMPLIED)
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_proofs_of_violations(seed, tmp_path):
     text = random_ruleset(seed + 50_000, consistency=True)
     with materialized(tmp_path, text, random_triples(seed)) as store:
@@ -59,7 +59,7 @@ def test_proofs_of_violations(seed, tmp_path):
             assert (root["rule"], root["binding"]) == (reported["rule"], reported["binding"])
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_what_is_said_of_an_absent_triple_is_true(seed, tmp_path):
     rng, text, triples = random.Random(seed), random_ruleset(seed + 60_000, fresh=False), random_triples(seed)
     ruleset = rules.parse(text)

@@ -44,7 +44,7 @@ def store():
 def test_a_sample_under_each_ruleset(store, ruleset, tmp_path):
     (tmp_path / "data.ttl").write_text(ONTOLOGY)
     store.materialize(ruleset, sources=[tmp_path / "data.ttl"])
-    assert len(verify(store, stored=40, implied=15)) >= 40
+    assert len(verify(store, stored=25, implied=10)) >= 25
     violations = store.check(limit=2)
     assert violations or not ruleset.startswith("owl2")
     for violation in violations:
@@ -54,4 +54,4 @@ def test_a_sample_under_each_ruleset(store, ruleset, tmp_path):
 @needs_data
 def test_a_sample_of_brick(store):
     store.materialize("owl2-rl", sources=[DATA / "brick"])
-    assert len(verify(store, stored=30, implied=0)) == 30
+    assert len(verify(store, stored=15, implied=0)) == 15

@@ -22,6 +22,12 @@ class NearMiss(NamedTuple):
     matched: frozenset[Template]
     missing: frozenset[Template]
     broken: tuple[Condition, ...]  # with none of these and nothing missing, the rule makes another blank node
+    circular: bool  # whether the goal itself is among the missing
+
+    @property
+    def distance(self) -> tuple[float, ...]:
+        share = len(self.matched) / max(1, len(self.body.written))
+        return self.circular, -share, -len(self.matched), len(self.missing), len(self.broken)
 
 
 def near_miss(evidence: Evidence, body: Body, goal: Fact) -> NearMiss | None:
@@ -30,8 +36,8 @@ def near_miss(evidence: Evidence, body: Body, goal: Fact) -> NearMiss | None:
     if start is None:
         return None
     tries = islice(_partial_matches(search, body.written, start, frozenset()), _TRIES)
-    misses = (_judge(search, body, match, missing) for match, missing in tries)
-    return max(misses, key=lambda miss: (len(miss.matched), -len(miss.missing), -len(miss.broken)))
+    misses = (_judge(search, body, goal, match, missing) for match, missing in tries)
+    return min(misses, key=lambda miss: miss.distance)
 
 
 def _partial_matches(
@@ -59,7 +65,7 @@ def _apart_from(variables: set[str], templates: Sequence[Template], binding: Bin
     return templates
 
 
-def _judge(search: Search, body: Body, match: Match, missing: frozenset[Template]) -> NearMiss:
+def _judge(search: Search, body: Body, goal: Fact, match: Match, missing: frozenset[Template]) -> NearMiss:
     matched = frozenset(template for template, _ in match.support)
     known = {slot for template in matched for slot in template.slots}
     broken = tuple(
@@ -71,4 +77,6 @@ def _judge(search: Search, body: Body, match: Match, missing: frozenset[Template
         and (not missing or search.is_decided(check, match))
         and not search.evidence.lexicon.holds(check, match.binding)
     )
-    return NearMiss(body, match.binding, matched, missing, broken)
+    lookups = [template.lookup(match.binding, loose=False) for template in missing]
+    circular = any((lookup.context, *lookup.places) == goal for lookup in lookups)
+    return NearMiss(body, match.binding, matched, missing, broken, circular)

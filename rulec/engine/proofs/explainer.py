@@ -93,7 +93,7 @@ class Explainer:
 
         bodies = self._tracer.bodies.values()
         misses = [miss for body in bodies if (miss := near_miss(self._evidence, body, goal))]
-        misses.sort(key=lambda miss: (-len(miss.matched) / max(1, len(miss.body.written)), -len(miss.matched)))
+        misses.sort(key=lambda miss: miss.distance)
         terms = self._catalogue.terms(term for miss in misses for term in miss.binding.values())
         terms |= {id_: term for term, id_ in ids.items()}
         return Absence(triple, tuple(self._attempt(miss, terms) for miss in misses), tuple(unknown), self._prefixes)
@@ -167,4 +167,4 @@ class Explainer:
 
         rule = miss.body.clause.rule
         binding = {Variable(name): terms[term] for name, term in miss.binding.items()}
-        return Attempt(rule, binding, tuple(map(status, rule.premises)), miss.broken)
+        return Attempt(rule, binding, tuple(map(status, rule.premises)), miss.broken, miss.circular)

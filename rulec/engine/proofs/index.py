@@ -10,14 +10,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import count, takewhile
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from rulec.engine.facts import Origin, table_of
 from rulec.plan.census import BEGINNING, MAIN
 from rulec.store.database import Database
 
-ROWS_PER_QUERY = 2_000  # reading this many facts takes about as long as starting a query
+ROWS_PER_QUERY = 500  # reading this many facts takes about as long as starting a query
 NOW = (1 << 31) - 1  # later than any step
 
 Fact = tuple[int, int, int, int]  # context, subject, predicate, object
@@ -44,7 +44,7 @@ class FactIndex:
         self._database = database
         self._representatives = representatives
         self._origins = f"origin IN ({Origin.RULE:d}, {Origin.AXIOM:d})" if edges_only else "true"
-        self._queries: Counter[Relation] = Counter()
+        self._spent: Counter[Relation] = Counter()
         self._read: dict[Relation, list[Stored]] = {}
         self._hashed: dict[tuple[Relation, tuple[int, ...], bool], dict[Places, list[Stored]]] = {}
         self._answers: dict[Lookup, list[Stored]] = {}
@@ -68,12 +68,8 @@ class FactIndex:
         """The matching facts, unless they are too many to read on a guess."""
         if (found := self.at_hand(lookup)) is not None or lookup in self._first_pages:
             return found
-        relation = self._relation(lookup)
-        self._queries[relation] += 1
-        for whole in ((lookup.context, None), relation):
-            if self._sizes[whole] <= ROWS_PER_QUERY * max(1, self._queries[whole]):
-                self._read[whole] = self._select(Lookup(lookup.context, (None, whole[1], None), loose=True))
-                return self._from_memory(whole, lookup)
+        if self._read_instead(lookup):
+            return self.at_hand(lookup)
         page = self._select(lookup, limit=ROWS_PER_QUERY)
         (self._answers if len(page) < ROWS_PER_QUERY else self._first_pages)[lookup] = page
         return self._answers.get(lookup)
@@ -84,14 +80,26 @@ class FactIndex:
         for page in pages:
             yield from takewhile(lambda stored: stored.step < step, page)
 
+    def _read_instead(self, lookup: Lookup, rows: int = 0) -> bool:
+        """Charges a relation for a query, and reads the relation if that has now been paid for."""
+        relation = self._relation(lookup)
+        self._spent[relation] += ROWS_PER_QUERY + rows
+        for whole in ((lookup.context, None), relation):
+            if self._sizes[whole] <= max(ROWS_PER_QUERY, self._spent[whole]):
+                if whole not in self._read:
+                    self._read[whole] = self._select(Lookup(lookup.context, (None, whole[1], None), loose=True))
+                return True
+        return False
+
     def _pages(self, lookup: Lookup, step: int) -> Iterator[list[Stored]]:
         yield self._first_pages[lookup]
         seen = set(self._first_pages[lookup])
         for power in count(1):
             limit = ROWS_PER_QUERY * 16**power
-            page = self._select(lookup, step, limit)
+            is_read = self._read_instead(lookup, len(seen))
+            page = (self.at_hand(lookup) or ()) if is_read else self._select(lookup, step, limit)
             yield [stored for stored in page if stored not in seen]
-            if len(page) < limit:
+            if is_read or len(page) < limit:
                 return
             seen.update(page)
 
@@ -112,14 +120,16 @@ class FactIndex:
         return lookup.context, None if predicate is None else self._representatives.get(predicate, predicate)
 
     def _from_memory(self, relation: Relation, lookup: Lookup) -> Sequence[Stored]:
-        given = {place: term for place, term in enumerate(lookup.places, 1) if term is not None}
+        places = tuple([place for place, term in enumerate(lookup.places, 1) if term is not None])
         renamed = self._representatives if lookup.loose else {}
-        key = (relation, tuple(given), lookup.loose)
-        if key not in self._hashed:
-            groups = self._hashed[key] = defaultdict(list)
+        if (groups := self._hashed.get((relation, places, bool(renamed)))) is None:
+            groups = self._hashed[relation, places, bool(renamed)] = defaultdict(list)
+            pick = itemgetter(0, *places) if places else itemgetter(slice(1))
             for stored in self._read[relation]:
-                groups[tuple([renamed.get(stored.fact[place], stored.fact[place]) for place in given])].append(stored)
-        return self._hashed[key].get(tuple([renamed.get(term, term) for term in given.values()]), ())
+                key = pick(stored.fact)
+                groups[tuple(map(renamed.get, key, key)) if renamed else key].append(stored)
+        terms = [renamed.get(term, term) for term in (lookup.context, *lookup.places) if term is not None]
+        return groups.get(tuple(terms), ())
 
     def _select(self, lookup: Lookup, before: int = NOW, limit: int | None = None) -> list[Stored]:
         conditions = ["true"]
