@@ -77,7 +77,7 @@ def draw(chart: Chart, legend: Sequence[str]) -> bytes:
     """The chart as an SVG document. A series takes its colour from its place in `legend`."""
     import matplotlib
     from matplotlib.figure import Figure
-    from matplotlib.ticker import FuncFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     with matplotlib.rc_context({"text.parse_math": False, "svg.hashsalt": "rulec", "font.size": 9}):
         figure = Figure(figsize=(6.4, 3.8), layout="constrained")
@@ -88,6 +88,9 @@ def draw(chart: Chart, legend: Sequence[str]) -> bytes:
         plain = FuncFormatter(lambda value, _: f"{value:,.10g}")
         if chart.logarithmic:
             axes.set_yscale("log")
+            low, high = axes.get_ylim()
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+            axes.yaxis.set_minor_formatter(NullFormatter())
         else:
             axes.set_ylim(0, 1.06 * max(y for points in shown.values() for _, y in points) or 1)
         if chart.kind == "bars":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 import tempfile
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -85,7 +86,7 @@ def _page(results: Results, tables: Sequence[Table], charts: Sequence[Chart]) ->
             f"<h1>{escape(results.title)}</h1>",
             f'<p class="quiet">{escape(results.environment.date[:10])}. {escape(str(results.environment))}</p>',
             *(f'<p class="problem">{escape(problem)}</p>' for problem in results.problems),
-            "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in results.notes) + "</ul>",
+            "<ul>" + "".join(f"<li>{_prose(note)}</li>" for note in results.notes) + "</ul>",
             '<div class="grid">',
             *figures,
             '</div>\n<div class="grid">',
@@ -93,6 +94,10 @@ def _page(results: Results, tables: Sequence[Table], charts: Sequence[Chart]) ->
             "</div>\n</html>\n",
         ]
     )
+
+
+def _prose(text: str) -> str:
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
 
 
 def _figure(chart: Chart, legend: Sequence[str]) -> str:
@@ -108,7 +113,7 @@ def _section(table: Table) -> str:
         return "<tr>" + "".join(f"<{opening}>{escape(cell)}</{tag}>" for opening, cell in pairs) + "</tr>\n"
 
     body = "".join(line("td", row) for row in table.rows)
-    note = f'<p class="quiet">{escape(table.note)}</p>' if table.note else ""
+    note = f'<p class="quiet">{_prose(table.note)}</p>' if table.note else ""
     return (
         f'<section class="{"wide" if table.labels > 1 else "narrow"}"><h2>{escape(table.title)}</h2>\n'
         f"<table><thead>{line('th', table.columns)}</thead><tbody>{body}</tbody></table>{note}\n"

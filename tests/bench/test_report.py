@@ -5,7 +5,7 @@ import pytest
 from benchmarks.__main__ import BENCHMARKS
 from benchmarks.lab import CHECKOUT, Failed
 from benchmarks.page import Target, rewrite_docs
-from rulec.bench.charts import standard_charts
+from rulec.bench.charts import Chart, draw, standard_charts
 from rulec.bench.report import print_tables, write_report
 from rulec.bench.results import QueryResult, Results, Run
 from rulec.bench.settings import Settings
@@ -36,6 +36,12 @@ def test_the_report_is_self_contained_and_names_stay_text(results, tmp_path, cap
     assert set(re.findall(r'(?:src|href)="(\w*)', page)) == {"data"}
     print_tables(results, standard_tables(results))
     assert capsys.readouterr().out.startswith(ODD)
+
+
+def test_a_short_logarithmic_axis_has_plain_labels():
+    picture = draw(Chart("", "x", "y", {"a": [(1, 4), (2, 9)]}, logarithmic=True), ["a"]).decode()
+    assert "<!-- 5 -->" in picture
+    assert "mathdefault" not in picture
 
 
 def test_tables_for_papers():

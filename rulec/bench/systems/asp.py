@@ -25,19 +25,22 @@ _TESTS = {
 
 
 class Program:
-    def __init__(self, ruleset: Ruleset) -> None:
+    def __init__(self) -> None:
         self.symbols: dict[Term, str] = {}
         self._tests = 0
+
+    def rules(self, ruleset: Ruleset) -> str:
+        """Call it after `facts`: Tests need the values of all literals."""
         axioms = [f"{self._atom(axiom, {})}." for axiom in ruleset.axioms]
         inferring = [rule for rule in ruleset.rules if not rule.consistency]
         clauses = [clause for number, rule in enumerate(inferring) for clause in self._clauses(number, rule)]
-        self.rules = "\n".join([*axioms, *clauses, ""])
+        return "\n".join([*axioms, *clauses, self._value_facts()])
 
     def facts(self, triples: Iterable[Triple]) -> str:
         symbol = self._symbol
         return "".join(f"t({symbol(s)},{symbol(p)},{symbol(o)}).\n" for s, p, o in triples)
 
-    def value_facts(self) -> str:
+    def _value_facts(self) -> str:
         """What Tests look up, for all the terms seen so far. Rules make no new literal."""
         if not self._tests:
             return ""

@@ -17,38 +17,38 @@ from rulec.terms import Term, blank
 
 def closure(ruleset: Ruleset, triples: Iterable[Triple]) -> set[Triple]:
     """The explicit and inferred triples, generalised ones included and contexts left out."""
-    grounder = _Grounder(ruleset)
+    grounder = _Grounder()
     grounder.load(triples)
-    grounder.reason()
+    grounder.reason(ruleset)
     return set(grounder.triples())
 
 
 class Reasoner:
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._grounder = _Grounder(rulec.rules.load(*job.rules))
+        self._grounder = _Grounder()
 
     def load(self) -> None:
         self._grounder.load(ntriples.read(self._job.sources[0]))
 
     def reason(self) -> None:
-        self._grounder.reason()
+        self._grounder.reason(rulec.rules.load(*self._job.rules))
 
     def save(self) -> None:
         ntriples.write(self._job.output, self._grounder.triples())
 
 
 class _Grounder:
-    def __init__(self, ruleset: Ruleset) -> None:
-        self._program = Program(ruleset)
+    def __init__(self) -> None:
+        self._program = Program()
         self._control = clingo.Control(["--warn=none"])
 
     def load(self, triples: Iterable[Triple]) -> None:
         self._control.add("data", [], self._program.facts(triples))
         self._control.ground([("data", [])])
 
-    def reason(self) -> None:
-        self._control.add("rules", [], self._program.rules + self._program.value_facts())
+    def reason(self, ruleset: Ruleset) -> None:
+        self._control.add("rules", [], self._program.rules(ruleset))
         self._control.ground([("rules", [])])
 
     def triples(self) -> Iterator[Triple]:
