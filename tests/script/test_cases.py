@@ -34,7 +34,7 @@ def test_case(case, tmp_path):
 
 
 # The others are made of the same parts as these, and DuckDB takes seconds to plan each.
-@pytest.mark.parametrize("name", ["empty", "sameas", "rdfs", "l2", "owl-horst-optimized", "owl2-el"])
+@pytest.mark.parametrize("name", ["empty", "sameas", "rdfs", "l2", "owl-horst-optimized", "owl2-ql"])
 @pytest.mark.filterwarnings("ignore::rulec.RulecWarning")
 def test_builtin_gives_what_materialize_does(name, tmp_path):
     (tmp_path / "family.ttl").write_text(ONTOLOGY)

@@ -33,10 +33,10 @@ def test_users_words_stay_text(fresh_rule, tmp_path):
 
 
 def test_same_bytes_whatever_the_hash_seed_and_folder(tmp_path):
-    code = "import rulec, sys; sys.stdout.write(rulec.compile('owl2-ql') + rulec.compile('owl2-ql', show='plan'))"
+    code = "import rulec, sys; sys.stdout.write(rulec.compile('owl2-ql') + rulec.compile('l2', show='plan'))"
     environment = os.environ | {"PYTHONHASHSEED": "1", "PYTHONUTF8": "1"}
     other = subprocess.run([sys.executable, "-c", code], env=environment, cwd=tmp_path, capture_output=True, check=True)
-    assert other.stdout.decode() == compiled("owl2-ql") + compiled("owl2-ql", show="plan")
+    assert other.stdout.decode() == compiled("owl2-ql") + compiled("l2", show="plan")
 
 
 def test_notebook_display_is_escaped(tmp_path):
