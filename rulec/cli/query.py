@@ -61,12 +61,7 @@ def query(
     Example: rulec query 'SELECT ?x { ?x a ub:Student } LIMIT 5' --db lubm.duckdb
     """
     with open_store(db, read_only=True, threads=threads, memory_limit=memory_limit) as store:
-        from rulec.query import run
-
-        if only is None:
-            store._warn_if_unmaterialized()
-        result = run(
-            store._database,
+        result = store.query(
             _request(query),
             only=only and only.value,
             union_default_graph=union_default_graph,
@@ -106,7 +101,10 @@ def update(
 def _request(argument: str) -> str:
     if argument != "-":
         return argument
-    from rulec.files import read_text
+    from rulec.files import marked_encoding
     from rulec.query.request import RequestText
 
-    return RequestText(read_text("/dev/stdin"))
+    content = sys.stdin.buffer.read()
+    # A bad byte becomes a surrogate, which the parser refuses with its place.
+    encoding = marked_encoding(content) or "utf-8"
+    return RequestText(content.decode(encoding, "surrogateescape" if encoding.startswith("utf-8") else "replace"))

@@ -75,7 +75,7 @@ class Reading:
 
     def prepare(self, source: Source, options: Options) -> Prepared:
         known = prefixes(self._reader)
-        vocabulary = Vocabulary(self._database, self._reader)
+        vocabulary = Vocabulary(self._reader, self._database)
         with bounded_recursion():
             query: Query
             if is_kif(source.text):
@@ -84,7 +84,7 @@ class Reading:
                 query = parse_query(source, known, options.base)
             query = replace(query, dataset=options.dataset or query.dataset)
             known |= query.prefixes
-            context = Context(vocabulary.ids(find(query, Term)), known)
+            context = Context(vocabulary, find(query, Term), known)
             use_graphs(context, query.dataset, explicit=options.only == "explicit", union=options.union_default_graph)
             return Prepared(query.form, statement(context, query), known)
 

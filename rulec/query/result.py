@@ -63,7 +63,7 @@ class Result:
 
     def __init__(self, database: Database, prepared: Prepared, timeout: float | None, kept: list[Batch] | None) -> None:
         self._database, self._prepared, self._timeout, self._kept = database, prepared, timeout, kept
-        self._commits = getattr(database, "commits", 0)
+        self._commits = database.commits
         self._length = None if kept is None else sum(map(len, kept))
 
     @property
@@ -150,7 +150,7 @@ class Result:
         return iter(self._kept) if self._kept is not None else self._stream(self.sql)
 
     def _stream(self, sql: str) -> Iterator[Batch]:
-        if getattr(self._database, "commits", 0) != self._commits:
+        if self._database.commits != self._commits:
             hint = "run the query again, or read the result before changing the store"
             raise Error("the store has changed since this result, which is too long to keep, was made", hint=hint)
         with reading(self._database, self._timeout) as state:

@@ -7,6 +7,8 @@ import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+import pyoxigraph
+
 from rulec.diagnostics import Error, warn
 from rulec.query.algebra import Clear, Dataset, Modify, Operation, Quad, Transfer, find
 from rulec.query.execution import query_errors
@@ -15,6 +17,7 @@ from rulec.query.request import RequestText, bounded_recursion, read_request
 from rulec.query.sql.changes import CHANGES, changes_statement, encoded_changes, new_terms
 from rulec.query.sql.context import Context
 from rulec.query.sql.statements import use_graphs
+from rulec.query.vocabulary import Vocabulary
 from rulec.store import dictionary
 from rulec.store.database import Database
 from rulec.store.prefixes import prefixes
@@ -37,8 +40,20 @@ def apply(
         operations = parse_update(source, prefixes(database), base)
         if isinstance(update, RequestText) and update.dataset:
             operations = [_using(operation, update.dataset) for operation in operations]
+        _check_iris(operations)
         for operation in operations:
             _Updater(database, add, remove).run(operation)
+
+
+def _check_iris(operations: list[Operation]) -> None:
+    """SPARQL's grammar lets through IRIs that no RDF parser would read back from an export."""
+    inserted = [operation.insert for operation in operations if isinstance(operation, Modify)]
+    for text in {term.lexical if term.kind == "iri" else term.datatype for term in find(inserted, Term)}:
+        try:
+            if text is not None:
+                pyoxigraph.NamedNode(text)
+        except ValueError as failure:
+            raise Error(f"<{text}> is not a valid IRI: {failure}") from None
 
 
 def _using(operation: Operation, dataset: Dataset) -> Operation:
@@ -111,7 +126,7 @@ class _Updater:
     def _match(self, operation: Modify) -> None:
         database = self.database
         dictionary.intern(database, (term for term in find(operation.insert, Term) if term.kind != "blank"))
-        context = Context(dictionary.lookup(database, find(operation, Term)), prefixes(database))
+        context = Context(Vocabulary(database), find(operation, Term), prefixes(database))
         use_graphs(context, operation.dataset)
         statement = changes_statement(context, operation)
         with query_errors(database):

@@ -1,4 +1,4 @@
-"""What translation looks up in the database: the ids of constants and the IRIs behind KIF's bare names."""
+"""What translation looks up in the database: the ids of constants, the sizes of patterns, and KIF's bare names."""
 
 from __future__ import annotations
 
@@ -6,11 +6,14 @@ import difflib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 from rulec.store import dictionary
 from rulec.store.database import Database, quoted
 from rulec.terms import FIRST_BLANK_ID, OWL, RDF, RDFS, Term, iri
+
+LARGE_TRIPLES = 20_000
 
 _IS_IRI = f"id BETWEEN 1 AND {FIRST_BLANK_ID - 1}"
 _MOST_REMEMBERED = 100_000
@@ -24,21 +27,26 @@ class _Memory:
     """Each look-up reads the whole dictionary. Terms are only ever added, so answers hold until it grows."""
 
     size: int
+    datatypes: frozenset[str] | None = None
     ids: dict[Term, int | None] = field(default_factory=dict)
     iris: dict[str, list[str]] = field(default_factory=dict)
+    # These can be out of date, which may slow a query but cannot change its answer.
+    counts: dict[tuple[Term | None, ...], tuple[int, ...]] = field(default_factory=dict)
 
 
 _memories: WeakKeyDictionary[Database, _Memory] = WeakKeyDictionary()
 
 
 class Vocabulary:
-    def __init__(self, database: Database, reader: Database) -> None:
-        """`reader` is a cursor of `database`, in a transaction that sees only what is committed."""
+    def __init__(self, reader: Database, owner: Database | None = None) -> None:
+        """Answers are remembered for `owner`, so with one `reader` must see only what is committed."""
         self._reader = reader
         size = reader.value("SELECT count(*) FROM _rulec.terms")
-        memory = _memories.get(database)
+        memory = None if owner is None else _memories.get(owner)
         if memory is None or memory.size != size or len(memory.ids) + len(memory.iris) > _MOST_REMEMBERED:
-            memory = _memories[database] = _Memory(size)
+            memory = _Memory(size)
+        if owner is not None:
+            _memories[owner] = memory
         self._memory = memory
 
     def ids(self, terms: Iterable[Term]) -> dict[Term, int]:
@@ -46,6 +54,29 @@ class Vocabulary:
         missing = [term for term in wanted if term not in known]
         known.update({**dict.fromkeys(missing), **dictionary.lookup(self._reader, missing)})
         return {term: id_ for term in wanted if (id_ := known[term]) is not None}
+
+    def datatypes(self) -> frozenset[str]:
+        if self._memory.datatypes is None:
+            rows = self._reader.rows("SELECT DISTINCT datatype FROM _rulec.terms WHERE datatype IS NOT NULL")
+            self._memory.datatypes = frozenset(datatype for (datatype,) in rows)
+        return self._memory.datatypes
+
+    def statistics(self, pattern: tuple[Term | None, ...]) -> tuple[int, ...] | None:
+        if pattern not in self._memory.counts:
+            if not self._is_large:
+                return None
+            ids = self.ids(term for term in pattern if term)
+            places = list(zip("spo", pattern, strict=True))
+            conditions = " AND ".join(f"{place} = {ids.get(term, 0)}" for place, term in places if term) or "true"
+            distinct = ", ".join("1" if term else f"approx_count_distinct({place})" for place, term in places)
+            sql = f"SELECT count(*), {distinct} FROM _rulec.closure WHERE {conditions}"
+            [self._memory.counts[pattern]] = self._reader.rows(sql)
+        return self._memory.counts[pattern]
+
+    @cached_property
+    def _is_large(self) -> bool:
+        sql = "SELECT (SELECT count(*) FROM _rulec.explicit) + (SELECT count(*) FROM _rulec.inferred)"
+        return bool(self._reader.value(sql) >= LARGE_TRIPLES)
 
     def named(self, names: set[str]) -> dict[str, list[str]]:
         """For each local name its classes and properties, or failing those, any IRI that ends in it."""

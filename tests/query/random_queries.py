@@ -109,7 +109,8 @@ class Queries:
                 parts += [lambda: f"MINUS {inner()}", lambda: f"{{ {self.select(depth - 1, paths=paths)} }}"]
                 parts += [lambda: f"GRAPH {self.pick('?g', *GRAPHS)} {inner('graph')}"]
         chosen = [self.pick(*parts) for _ in range(self.rng.randint(0, 1 + depth))]
-        return f"{{ {self.triple(paths)} {' '.join(chosen)} }}"
+        first = [self.triple(paths) for _ in range(self.pick(1, 1, 1, 3))]
+        return f"{{ {' '.join(first + chosen)} }}"
 
     def select(self, depth, *, paths):
         """With `paths` every level is DISTINCT, since pyoxigraph drops the duplicates of some paths."""

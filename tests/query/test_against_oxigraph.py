@@ -21,7 +21,9 @@ def comparable(content):
 
 
 @pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + SEEDS))
-def test_random_queries(seed):
+def test_random_queries(seed, monkeypatch):
+    if seed % 2:  # so that rulec orders the joins itself
+        monkeypatch.setattr("rulec.query.vocabulary.LARGE_TRIPLES", 0)
     trig = random_trig(random.Random(seed))
     reference = ox.Store()
     reference.extend(parse_trig(trig))

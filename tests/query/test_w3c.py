@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import defaultdict
 
 import pyoxigraph as ox
 import pytest
@@ -17,7 +18,11 @@ from tests.shared_data import needs_data
 
 pytestmark = needs_data
 
-EXPECTED_FAILURES = {}
+EXPECTED_FAILURES = {
+    "sparql10/open-world/date-1": "not approved; it denies a date without a timezone the implicit one of XPath",
+    "sparql11/cast/cast-decimal": "the expected result respells the stored double 0E1 as 0.0",
+    "sparql11/csv-tsv-res/tsv03": "the expected result respells the stored double 1.0E6 as 1.0e6",
+}
 
 
 def cases(*types):
@@ -30,9 +35,17 @@ def cases(*types):
 
 
 @pytest.fixture(scope="module")
-def store():
-    with store_of() as opened:
-        yield opened
+def stores():
+    opened = defaultdict(store_of)
+    yield opened
+    for store in opened.values():
+        store.close()
+
+
+@pytest.fixture
+def store(stores, manifest):
+    """One for each manifest: a new one for each test is slow, and so is one that has seen every datatype."""
+    return stores[manifest]
 
 
 def parse(path):

@@ -34,6 +34,8 @@ class PatternReader(ExpressionReader):
         return Pipeline((*steps, *map(Filter, conditions)))
 
     def _group_parts(self, syntax: Syntax) -> tuple[list[Step], list[Expression]]:
+        if not any(kind(part) == "block" for part in syntax.children):
+            self.spend(1, syntax)
         steps: list[Step] = []
         conditions = []
         basic = object()  # identifies a basic graph pattern, which only filters may interrupt

@@ -3,21 +3,32 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from rulec.query.algebra import Var
-from rulec.query.sql.families import family_of, tag_of, typed_family
+from rulec.query.sql.families import RESOURCES, STRINGS, families_of_datatypes, family_of, tag_of, typed_family
 from rulec.query.sql.text import comment, identifier, parenthesized, quote
 from rulec.query.sql.values import Form, Value, constant
 from rulec.store.prefixes import abbreviate
 from rulec.terms import FIRST_BLANK_ID, Term
 
-TAG = f"""CASE WHEN id >= {FIRST_BLANK_ID} THEN 'blank' WHEN id > 0 THEN 'iri'
-    ELSE coalesce(datatype, '@' || lang, 'string') END AS tag"""
-_FAMILY = f"""CASE WHEN id >= {FIRST_BLANK_ID} THEN 'blank' WHEN id > 0 THEN 'iri'
-    WHEN datatype IS NULL THEN if(lang IS NULL, 'string', 'langString')
-    ELSE {typed_family("lexical", "datatype")} END AS family""".replace(" WHEN datatype =", "\n      WHEN datatype =")
+_RESOURCE_KINDS = f"WHEN id >= {FIRST_BLANK_ID} THEN 'blank' WHEN id > 0 THEN 'iri'"
+TAG = f"CASE {_RESOURCE_KINDS} ELSE coalesce(datatype, '@' || lang, 'string') END AS tag"
+
+
+class Catalogue(Protocol):
+    """What translation asks of the database."""
+
+    def ids(self, terms: Iterable[Term]) -> dict[Term, int]:
+        """The ids of those terms that it has."""
+
+    def datatypes(self) -> frozenset[str]:
+        """The datatypes of its literals. No SQL is written for others."""
+
+    def statistics(self, pattern: tuple[Term | None, ...]) -> tuple[int, ...] | None:
+        """A pattern's matches, then their distinct subjects, predicates and objects. None if the data is small."""
 
 
 @dataclass(frozen=True)
@@ -38,8 +49,11 @@ class Environment:
 
 
 class Context:
-    def __init__(self, ids: Mapping[Term, int], prefixes: Mapping[str, str]) -> None:
-        self._ids = dict(ids)
+    def __init__(self, catalogue: Catalogue, constants: Iterable[Term], prefixes: Mapping[str, str]) -> None:
+        self.catalogue = catalogue
+        objects = RESOURCES | STRINGS | families_of_datatypes(catalogue.datatypes())
+        self.families = {"s": RESOURCES, "p": frozenset({"iri"}), "o": objects}  # what each place of a triple can hold
+        self._ids = catalogue.ids(constants)
         self._prefixes = prefixes
         # Constants that the database lacks get ids from the far ends of the ranges, where nothing is stored.
         self._spare_ids = {"iri": FIRST_BLANK_ID - 1, "literal": -(1 << 31) + 1}
@@ -100,20 +114,26 @@ class Context:
         return _with(own, statement)
 
     def finish(self, statement: str) -> str:
-        definitions = list(self._definitions)
-        if self._uses_dictionary:
-            body = "\n".join([statement, *self._definitions])
-            columns = ["id", "lexical", TAG, *([_FAMILY] if ".family" in body else [])]
+        if not self._uses_dictionary:
+            return _with(self._definitions, statement)
+        with_family = any(".family" in sql for sql in (statement, *self._definitions))
+        dictionary = f"dictionary AS NOT MATERIALIZED {parenthesized(self._dictionary(with_family))}"
+        return _with([dictionary, *self._definitions], statement)
+
+    def _dictionary(self, with_family: bool) -> str:
+        columns = ["id, lexical", TAG]
+        if with_family:
+            typed = typed_family("lexical", "datatype", self.catalogue.datatypes()).replace(" WHEN ", "\n      WHEN ")
+            plain = "WHEN datatype IS NULL THEN if(lang IS NULL, 'string', 'langString')"
+            columns.append(f"CASE {_RESOURCE_KINDS}\n    {plain}\n    ELSE {typed} END AS family")
+        lines = ["SELECT " + ",\n  ".join(columns), "FROM _rulec.terms"]
+        if self.unstored:
             rows = [
-                f"({n}, {quote(t.lexical)}, {quote(tag_of(t))}, '{family_of(t)}')" for t, n in self.unstored.items()
+                [str(id_), quote(term.lexical), quote(tag_of(term)), *[quote(family_of(term))] * with_family]
+                for term, id_ in self.unstored.items()
             ]
-            dictionary = "SELECT " + ",\n  ".join(columns) + "\nFROM _rulec.terms"
-            if rows:
-                kept = "id, lexical, tag" + ", family" * (_FAMILY in columns)
-                listed = ",\n  ".join(rows)
-                dictionary += f"\nUNION ALL SELECT {kept} FROM (VALUES\n  {listed}) absent(id, lexical, tag, family)"
-            definitions.insert(0, f"dictionary AS NOT MATERIALIZED {parenthesized(dictionary)}")
-        return _with(definitions, statement)
+            lines.append("UNION ALL VALUES " + ",\n  ".join(f"({', '.join(row)})" for row in rows))
+        return "\n".join(lines)
 
 
 def _with(definitions: list[str], statement: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from rulec.diagnostics import Error
-from rulec.query.algebra import Call, Exists, Expression, Pattern, Var
+from rulec.query.algebra import Call, Exists, Expression, Pattern, Var, find
 from rulec.query.sql import comparisons, hashes, moments, numbers, regex, strings, terms
 from rulec.query.sql.casts import CASTS
 from rulec.query.sql.comparisons import truth
@@ -20,6 +20,7 @@ from rulec.terms import Term
 # Bound to a text that is unique to each solution, wherever BNODE needs one.
 SOLUTION = Var("#solution")
 
+_PINNED = "random() < 0 /* false: keeps this test after the joins */"
 _ORDERINGS = ("<", "<=", ">", ">=")
 _ARITHMETIC: dict[tuple[str, int], Callable[..., Value]] = {
     ("+", 2): numbers.add,
@@ -101,7 +102,9 @@ class Scope:
     exists: Callable[[Pattern], str]
 
     def condition(self, expression: Expression) -> str:
-        return truth(self._loose(expression))
+        condition = truth(self._loose(expression))
+        # DuckDB would try the condition on the whole dictionary, where any term might overflow. It moves no random one.
+        return any_of(condition, _PINNED) if any(map(_is_arithmetic, find(expression, Call))) else condition
 
     def value(self, expression: Expression) -> Value:
         result = self._loose(expression)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import calendar
 import re
+from collections.abc import Container, Iterable
 
 from rulec.query.sql.text import TRUE, case, quote
 from rulec.terms import XSD, Term
@@ -112,10 +113,17 @@ def _in_range(lexical: str, name: str) -> str:
     return f"TRY_CAST({lexical} AS HUGEINT) BETWEEN {low} AND {high}"
 
 
-def typed_family(lexical: str, datatype: str) -> str:
-    """SQL: `family_of` for a literal that has a datatype."""
+def families_of_datatypes(datatypes: Iterable[str]) -> frozenset[str]:
+    """The families of their literals, well-typed or not."""
+    known = [DATATYPES.get(datatype.removeprefix(XSD)) for datatype in datatypes]
+    return frozenset(found for family in known for found in ((family, ill_typed(family)) if family else ("other",)))
+
+
+def typed_family(lexical: str, datatype: str, possible: Container[str] | None = None) -> str:
+    """SQL: `family_of` for a literal that has a datatype, which may be known to be one of a few."""
     branches = [
         (f"{datatype} = {quote(XSD + name)}", f"if({is_valid(lexical, name)}, '{family}', '{ill_typed(family)}')")
         for name, family in DATATYPES.items()
+        if possible is None or XSD + name in possible
     ]
     return case(*branches, (TRUE, "'other'"))

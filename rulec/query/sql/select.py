@@ -8,7 +8,6 @@ from functools import partial
 
 from rulec.query.algebra import Var
 from rulec.query.sql.context import Context
-from rulec.query.sql.families import RESOURCES
 from rulec.query.sql.text import TRUE, any_of, parenthesized
 from rulec.query.sql.values import ERROR, Form, Value, coalesce, either, unify
 
@@ -34,7 +33,13 @@ class Select:
         self._where: list[str] = []
         self._rows: dict[str, Value] = {}  # for each id that has been decoded, its row in the dictionary
         self._name: str | None = None
+        self._dictionary: str | None = None
         self.bindings = dict(bindings)
+
+    @property
+    def width(self) -> int:
+        """The number of tables joined."""
+        return len(self._sources)
 
     def value(self, variable: Var) -> Value:
         value = self.bindings.get(variable, ERROR)
@@ -56,18 +61,28 @@ class Select:
     def _decode(self, value: Value) -> Value:
         if value.sql not in self._rows:
             alias = self.context.alias("d")
-            self._attach(f"{self.context.dictionary()} {alias}", [f"{alias}.id = {value.sql}"], outer=value.nullable)
+            self._attach(
+                f"{self._dictionary or self.context.dictionary()} {alias}",
+                [f"{alias}.id = {value.sql}"],
+                outer=value.nullable,
+            )
             self._rows[value.sql] = Value(alias, Form.ROW, value.families, value.nullable)
         return self._rows[value.sql]
 
-    def lexical(self, variable: Var) -> str:
-        """Like `value(variable).decoded().lexical`, in less SQL when the tag cannot be needed."""
-        value = self.value(variable)
-        if value.form is Form.ID and value.families <= RESOURCES and not self.context.unstored:
-            alias = self.context.alias("d")
-            self._attach(f"_rulec.terms {alias}", [f"{alias}.id = {value.sql}"], outer=value.nullable)
-            return f"{alias}.lexical"
-        return value.decoded().lexical
+    def fence(self, variables: Sequence[Var]) -> None:
+        """Finishes the joins before the variables are decoded, and reads the dictionary once for all of them.
+
+        DuckDB expects any join of triples to give about one row, so left alone it decodes long before the last join.
+        """
+        self.keep([*variables, POSITION])
+        if len(self._sources) < 2 and self._name is None:
+            return  # one scan, which can stream
+        table = self.materialize("answers")
+        ids = [value.sql for value in self.bindings.values() if value.form is Form.ID]
+        if len(ids) > 1:
+            wanted = f"SELECT unnest([{', '.join(ids)}]) FROM {table}"
+            rows = f"SELECT id, lexical, tag FROM {self.context.dictionary()}\nWHERE id IN ({wanted})"
+            self._dictionary = self.context.define("decoded", rows, "MATERIALIZED ")
 
     def _attach(self, table: str, on: Sequence[str], *, outer: bool = False) -> None:
         if not self._sources and not outer:
@@ -181,12 +196,16 @@ class Select:
             return self._name
         return self.become(stem, self.render(self.columns(), distinct=distinct, tail=tail), self.bindings)
 
+    def materialize(self, stem: str) -> str:
+        """Like `wrap`, but DuckDB cannot move a join into or out of the table."""
+        return self.become(stem, self.render(self.columns()), self.bindings, "MATERIALIZED ")
+
     def _is_own_column(self, variable: Var, value: Value) -> bool:
         return value.sql == f"{self._name}.{self.context.column(variable)}"
 
-    def become(self, stem: str, statement: str, bindings: Mapping[Var, Value]) -> str:
+    def become(self, stem: str, statement: str, bindings: Mapping[Var, Value], hint: str = "") -> str:
         """Becomes a read of `statement`, which has a column for each of the bindings."""
-        name = self.context.define(self.context.alias(stem), statement)
+        name = self.context.define(self.context.alias(stem), statement, hint)
         self._start(name, _as_columns(self.context, name, bindings))
         self._name = name
         return name

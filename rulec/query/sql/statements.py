@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from rulec.query.algebra import Dataset, Node, Query, Var
 from rulec.query.sql.context import Context, Environment
-from rulec.query.sql.families import ANY, RESOURCES
+from rulec.query.sql.families import RESOURCES
 from rulec.query.sql.patterns import translate
 from rulec.query.sql.select import POSITION, Select
 from rulec.query.sql.templates import OBJECT, PREDICATE, SUBJECT, instantiate
@@ -66,11 +66,12 @@ def statement(context: Context, query: Query) -> Statement:
 def _output(select: Select, variables: Sequence[Var]) -> Statement:
     context = select.context
     count_sql = context.finish(select.render(["count(*)"]))
+    select.fence(variables)
     lexicals = []
     tags: list[str] = []
     tag_columns: list[int | None] = []
     for variable in variables:
-        lexicals.append(f"{select.lexical(variable)} AS {identifier(variable.name)}")
+        lexicals.append(f"{select.value(variable).decoded().lexical} AS {identifier(variable.name)}")
         value = select.value(variable)
         tag_columns.append(None if value.families <= RESOURCES else len(variables) + len(tags))
         if tag_columns[-1] is not None:
@@ -96,7 +97,7 @@ def _describe(select: Select, nodes: Sequence[Node]) -> None:
     name, graph = context.alias("reach"), context.default_graph
     further = f"SELECT t.o FROM {name} JOIN {graph} t ON t.s = {name}.id WHERE t.o >= {FIRST_BLANK_ID}"
     context.define(name, f"SELECT id FROM {first} described(id)\nUNION\n{further}")
-    places = {SUBJECT: RESOURCES, PREDICATE: frozenset({"iri"}), OBJECT: ANY}
+    places = {variable: context.families[variable.name[0]] for variable in (SUBJECT, PREDICATE, OBJECT)}
     columns = ", ".join(f"{variable.name[0]} AS {context.column(variable)}" for variable in places)
     bindings = {variable: Value("", Form.ID, families, nullable=False) for variable, families in places.items()}
     select.become("description", f"SELECT {columns} FROM {graph} WHERE s IN (FROM {name})", bindings)

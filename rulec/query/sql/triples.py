@@ -7,23 +7,32 @@ from dataclasses import replace
 
 from rulec.query.algebra import Alternative, AnyBut, Chain, Inverse, Node, Path, Repeat, Triple, Var, find
 from rulec.query.sql.context import Context, Environment, Seeds
-from rulec.query.sql.families import ANY, RESOURCES
+from rulec.query.sql.families import ANY
+from rulec.query.sql.ordering import MOST_FREE_JOINS, forced_order
 from rulec.query.sql.select import Select, union
 from rulec.query.sql.values import Form, Value
 from rulec.terms import Term
 
 _START, _END = Var("#start"), Var("#end")
-_FAMILIES = {"s": RESOURCES, "p": frozenset({"iri"}), "o": ANY}
 
 
 def join_triples(select: Select, triples: Iterable[Triple], environment: Environment) -> None:
     """Joins them outwards from the constants, so that a repeated path can start from what is bound before it."""
     context = select.context
     waiting = [flat for triple in triples for flat in _flattened(context, triple)]
+    alone = not select.bindings and not environment.outer and environment.graph is None
+    if alone and (order := forced_order(waiting, context.catalogue)):
+        for count, triple in enumerate(order):
+            if count > 1:
+                select.materialize("joined")
+            select.join(scan(context, triple, environment))
+        return
     in_graph: set[Node] = set()
     while waiting:
         triple = min(waiting, key=lambda candidate: _priority(candidate, select, environment))
         waiting.remove(triple)
+        if select.width >= MOST_FREE_JOINS and environment.graph is None:
+            select.materialize("joined")
         if isinstance(triple.p, Repeat | Alternative):
             select.join(_path(context, triple, seeded(select, triple, environment, in_graph)))
         else:
@@ -73,7 +82,7 @@ def scan(context: Context, triple: Triple, environment: Environment) -> Select:
             select.where(*([f"{alias}.p NOT IN ({excluded})"] if excluded else []))
         else:
             assert isinstance(node, Var | Term)
-            _place(select, node, Value(f"{alias}.{place}", Form.ID, _FAMILIES[place], nullable=False))
+            _place(select, node, Value(f"{alias}.{place}", Form.ID, context.families[place], nullable=False))
     return select
 
 
