@@ -35,7 +35,7 @@ class Database:
         self.path = None if path is None or path == ":memory:" else os.fspath(path)
         self.read_only = read_only
         self.commits = 0  # on this connection
-        self._name = self.path or "the database"
+        self._name = "the database" if self.path is None else self.path
         # DuckDB would take a relative name such as `md:x` for a remote service.
         self._file = None if self.path is None else Path(self.path).expanduser().absolute()
         if self._file is None and read_only:
@@ -43,8 +43,13 @@ class Database:
         create = self._file is None or (create and not read_only)
         self._made_file = self._file is not None and faults.check_file(self._file, self._name, create=create)
         self._made_schema = self._has_failed = False
-        with self.plain_errors():
-            self.connection = duckdb.connect(self._file or ":memory:", read_only=read_only)
+        try:
+            with self.plain_errors():
+                self.connection = duckdb.connect(self._file or ":memory:", read_only=read_only)
+        except Error as failure:
+            if self._made_file and faults.is_full_disk(failure):
+                self._delete_file()
+            raise
         try:
             self._configure(threads, memory_limit)
             self._prepare(create)
@@ -194,8 +199,11 @@ class Database:
         with self.plain_errors():
             self.connection.close()
         if remove_file:
-            Path(f"{self._file}").unlink(missing_ok=True)
-            Path(f"{self._file}.wal").unlink(missing_ok=True)
+            self._delete_file()
+
+    def _delete_file(self) -> None:
+        for suffix in ("", ".wal"):
+            Path(f"{self._file}{suffix}").unlink(missing_ok=True)
 
     def _take_back(self) -> bool:
         """Drops what opening added, unless something has been stored since. Returns whether the file can go too."""

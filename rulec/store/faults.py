@@ -12,6 +12,7 @@ import duckdb
 
 from rulec.diagnostics import Error
 
+_FULL_DISK = re.compile(r"No space left on device|File too large|Disk quota exceeded")
 _MAX_THREADS = 1024
 _MIN_MEMORY_BYTES = 16 * 10**6
 
@@ -44,7 +45,7 @@ def _explained(failure: duckdb.Error, name: str) -> Error:
             )
         return Error("out of memory", hint="raise --memory-limit, or lower --threads")
     if isinstance(failure, duckdb.IOException | duckdb.FatalException | duckdb.TransactionException):
-        if full := re.search(r"No space left on device|File too large|Disk quota exceeded", message):
+        if full := _FULL_DISK.search(message):
             return Error(f"the disk is full ({full[0].lower()})", hint="free some space and run it again")
         if re.search(r"Could not set lock|used by another process", message):
             holder = re.search(r"\(PID (\d+)\)", message)
@@ -67,6 +68,10 @@ def _explained(failure: duckdb.Error, name: str) -> Error:
     if isinstance(failure, duckdb.ParserException | duckdb.BinderException | duckdb.CatalogException):
         return Error(message)  # the lines after the first show the place in the SQL
     return Error(_first_line(message))
+
+
+def is_full_disk(error: Error) -> bool:
+    return _FULL_DISK.search(str(error.__cause__)) is not None
 
 
 def _first_line(message: str) -> str:
@@ -95,7 +100,7 @@ def check_limits(threads: object, memory_limit: object) -> None:
 
 def check_file(path: Path, name: str, *, create: bool) -> bool:
     """Returns whether the database has yet to be created."""
-    if "\0" in name:
+    if not name or "\0" in name:
         raise Error(f"{name!r} is not the name of a file")
     if path.name.lstrip(".").partition(".")[0].lower() == "_rulec":
         raise Error(f"a database cannot be named {path.name}, like rulec's own schema", hint="choose another name")

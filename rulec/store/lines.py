@@ -21,6 +21,8 @@ _FEW_FILES = 20
 _SMALL_FILE_BYTES = 1 << 14
 # Blank nodes and `<>` are local to their file, an RDF 1.2 term is reported with its file, and line ends must not mix.
 _NEEDS_OWN_FILE = re.compile(rb"_:|<[<>]|--(ltr|rtl)|\r")
+# Stands for `xml:lang=""`, which ends an inherited language and which pyoxigraph refuses.
+NO_LANGUAGE = "x-rulec-none"
 RDF_12_MESSAGE = "triple terms and text directions (RDF 1.2, RDF-star) are not supported"
 
 
@@ -91,6 +93,7 @@ class LineWriter:
         self._pending = bytearray(b"\n")  # always starts with the line break before the first pending line
         self._labels = _numbering() if renumber else None
         self.has_blank_nodes = False
+        self.drops_no_language = False
         self.has_escapes = False
         self.longest_line = 0
 
@@ -111,6 +114,8 @@ class LineWriter:
         last_break = self._pending.rindex(b"\n")
         chunk = bytes(self._pending[: last_break + 1])
         del self._pending[:last_break]
+        if self.drops_no_language:
+            chunk = chunk.replace(f'"@{NO_LANGUAGE} .\n'.encode(), b'" .\n')
         self.has_escapes |= b"\\" in chunk
         if b"_:" in chunk:
             self.has_blank_nodes = True

@@ -103,6 +103,7 @@ def _parse_xml(document: Document, content: Content, writer: LineWriter, reduced
                     return outline.prefixes
             writer.restart()
         rdfxml.rewrite(document.name, content, reduced)
+        writer.drops_no_language = True
         _parse_file(document, Syntax.RDF_XML, reduced, content, writer)
         return outline.prefixes
     finally:

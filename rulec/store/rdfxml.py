@@ -16,6 +16,7 @@ from xml.parsers import expat
 
 from rulec.diagnostics import Error, Position
 from rulec.store import text
+from rulec.store.lines import NO_LANGUAGE
 from rulec.store.text import Content
 from rulec.terms import RDF
 
@@ -23,8 +24,9 @@ MAX_DEPTH = 10_000
 
 _PREDEFINED_ENTITIES = {"lt", "gt", "amp", "quot", "apos"}
 _UNQUALIFIED_ATTRIBUTES = ("ID", "about", "resource", "parseType", "type")
+_XML_LANG = ("http://www.w3.org/XML/1998/namespace", "lang", "xml")
 _XML_LITERAL = re.compile(rb"""parseType\s*=\s*["'](?!Resource["']|Collection["'])""")
-_COMMENT_IN_TEXT = re.compile(rb"(?:-->|\?>)\s*(?:[^<\s]|</)")
+_COMMENT_IN_TEXT = re.compile(rb">(?:(?<=-->)|(?<=\?>))\s*+(?:[^<]|</)")
 _TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"})
 _VALUE_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#x9;", "\n": "&#xA;", "\r": "&#xD;"})
 _BROKEN_ATTRIBUTE = re.compile(rb"""=\s*+(?:"[^"<\r\n\t]*+|'[^'<\r\n\t]*+)[\r\n\t]""")
@@ -119,12 +121,15 @@ def _refuse_undeclared_entities(name: str, content: Content, outline: Outline) -
 
 def _has_hard_markup(content: Content, root: int) -> bool:
     """Whether the file may need rewriting. A false alarm costs only time."""
+    may_have_comments = False
     for piece in text.slices(content, root):
-        if (b"!" in piece or b"?" in piece) and (b"<![CDATA[" in piece or _COMMENT_IN_TEXT.search(piece)):
-            return True
+        if b"!" in piece or b"?" in piece:
+            may_have_comments = True
+            if b"<![CDATA[" in piece:
+                return True
         if b"parseType" in piece and _XML_LITERAL.search(piece):
             return True
-    return _seems_too_deep(content, root)
+    return bool(may_have_comments and _COMMENT_IN_TEXT.search(content, root)) or _seems_too_deep(content, root)
 
 
 def _seems_too_deep(content: Content, root: int) -> bool:
@@ -199,6 +204,8 @@ class _Rewriter:
             (RDF, key[1], "rdf-") if not key[0] and key[1] in _UNQUALIFIED_ATTRIBUTES else key: value
             for key, value in attributes.items()
         }
+        if attributes.get(_XML_LANG) == "":
+            attributes[_XML_LANG] = NO_LANGUAGE
         parse_type = next((key for key in attributes if key[:2] == (RDF, "parseType")), None)
         opens_literal = parse_type is not None and attributes[parse_type] not in ("Resource", "Collection", "Triple")
         if parse_type and opens_literal:

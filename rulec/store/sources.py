@@ -102,7 +102,7 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
     with files.reading(str(folder)):
         children = sorted(folder.iterdir())
     for child in children:
-        if files.is_clutter(child.name) or _NEVER_DATA.fullmatch(child.name):
+        if files.is_clutter(child.name) or (_NEVER_DATA.fullmatch(child.name) and not child.is_dir()):
             continue
         if child.is_dir():
             if child.resolve() not in visited:

@@ -84,7 +84,7 @@ _REFUSED = [
     (rf"(?i){_XML_PROLOG}<trix[\s>]", "TriX, which rulec does not read", "convert it to TriG or N-Quads"),
     (r"\$HDT", "HDT, which rulec does not read", "convert it to N-Triples"),
     (r"version https://git-lfs", "a Git LFS pointer", "fetch the content with `git lfs pull`"),
-    (r"(?s).{4,8}DUCK", "a DuckDB database", "name it with --db, or export it first"),
+    (r"(?s).{4,8}DUCK.\x00", "a DuckDB database", "name it with --db, or export it first"),
 ]
 
 

@@ -28,7 +28,7 @@ def read_parquet(database: Database, parts: Sequence[Document], scratch: Path) -
     """Collects the tokens of the parts of one table. Returns its rows and the meaning of its tokens."""
     name = parts[0].name if len(parts) == 1 else str(Path(parts[0].name).parent)
     paths = [text.unpack(part, scratch / f"{index}.parquet") for index, part in enumerate(parts)]
-    table = f"read_parquet({path_list(paths)}, union_by_name = true)"
+    table = f"read_parquet({path_list(paths)}, union_by_name = true, hive_partitioning = false)"
     try:
         columns = {column.lower() for column, *_ in database.rows(f"DESCRIBE FROM {table}")}
     except Error as failure:

@@ -43,6 +43,7 @@ def zipped(members):
 
 
 READABLE = {path.name: path.read_bytes() for path in sorted(CASES.iterdir()) if not path.name.startswith("refuse-")} | {
+    "duck.ttl": "# The DUCK ontology\n" + TURTLE,
     "bom.nt": LINE.encode("utf-8-sig"),
     "no-mark.ttl": TURTLE.encode("utf-16-be"),
     "utf-32.jsonld": JSON.encode("utf-32"),
@@ -63,7 +64,7 @@ READABLE = {path.name: path.read_bytes() for path in sorted(CASES.iterdir()) if 
         {"README": "hello", "__MACOSX/._a.ttl": "\0", "d/a.ttl": TURTLE, "b.nt.gz": gzip.compress(LINE.encode())}
     ),
     "cdata.rdf": xml("<name>C<![CDATA[af]]><!-- c -->&#233;</name>"),
-    "comment.rdf": xml("<name>Café<!-- c --></name>"),
+    "comment.rdf": xml("<name><!-- c -->Café<?p i?></name>"),
     "nested-entity.rdf": xml("&n;", '<!DOCTYPE r [<!ENTITY c "Caf"><!ENTITY n "<name>&c;é</name>">]>'),
     "default-attribute.rdf": xml("", '<!DOCTYPE r [<!ATTLIST r:Description e:name CDATA "Café">]>'),
     "unread-dtd.rdf": xml(prolog='<!DOCTYPE r SYSTEM "absent.dtd">'),
@@ -85,6 +86,7 @@ REFUSED = {
     "refuse-truncated.rdf": (None, "truncated"),
     "a.owl": ('<?xml version="1.0"?>\n<Ontology xmlns="http://www.w3.org/2002/07/owl#"/>', "OWL/XML"),
     "b.owl": ("Prefix: : <x:>\nOntology: <x:o>\nClass: A", "Manchester"),
+    "kb.duckdb": (b"12345678DUCK\x40\0\0\0", "is a DuckDB database"),
     "page.ttl": ("<!DOCTYPE html>\n<html>", "HTML page"),
     "latin.ttl": (TURTLE.encode("latin-1"), r"(?s)latin.ttl:2:.*save the file as UTF-8"),
     "latin.rdf": (xml().encode("latin-1"), r"(?s)latin.rdf:2:.*declare its encoding"),
@@ -134,6 +136,12 @@ def test_xml_line_ends_attributes_and_literals(database, write):
     }
 
 
+def test_an_empty_xml_lang_ends_the_inherited_language(database, write):
+    body = '<p>b</p><p xml:lang="">c</p><p xml:lang=""> <!-- c -->d</p>'
+    load(database, write("a.rdf", xml(body, attributes='xml:lang="en" e:p="a"')))
+    assert objects(database) == {("a", None, "en"), ("b", None, "en"), ("c", None, None), (" d", None, None)}
+
+
 def test_deeply_nested_blank_nodes_in_turtle_load(database, write):
     assert load(database, write("a.ttl", "<x:s> <x:p> " + "[ <x:p> " * 20_000 + "1" + "]" * 20_000 + ".")) == 20_001
 
@@ -150,7 +158,7 @@ def test_json_without_triples_is_pointed_out(database, write):
 def test_a_folder_gives_its_data_and_names_what_it_skips(database, write, tmp_path):
     for name in ("README", "notes.md", ".git/a.ttl", "q.rq", "package.json", "table.csv"):
         write(name, '{"not": "RDF"')
-    write("deep/er/a.TTL", TURTLE)
+    write("deep/license/a.TTL", TURTLE)
     write("part-00000", "<x:s> <x:p> <x:o> .\n")
     (tmp_path / "deep/loop").symlink_to(tmp_path)
     with warnings.catch_warnings(record=True) as caught:
