@@ -94,7 +94,7 @@ def test_an_absent_triple_names_the_constraint_that_fails(family):
 
 
 def test_a_match_that_needs_the_triple_itself_is_no_near_miss(writable):
-    writable.load(graph((EX.eve, EX.parent, EX.eve)))
+    writable.load(graph((EX.eve, EX.parent, EX.eve), (EX.eva, EX.parent, EX.eva)))
     writable.remove(graph((EX.eve, EX.parent, EX.eva)))
     lines = str(writable.explain("ex:eve", "ex:ancestor", "ex:eva")).splitlines()
     assert lines[-1] == "└─ transitive, family.pie:14: the triple itself  (missing)"

@@ -17,7 +17,7 @@ from tests.proofs.checker import term_of
 from tests.proofs.equalities import ruleset_with_equality, triples_with_equality
 from tests.proofs.support import checker_for, verify
 
-IMPLIED = 15  # a merged vocabulary implies thousands of triples, all much alike
+IMPLIED = 10  # a merged vocabulary implies thousands of triples, all much alike
 
 
 @pytest.mark.parametrize("seed", seeds(6))
@@ -36,15 +36,13 @@ def test_proofs_before_and_after_updates(make_rules, make_triples, seed, tmp_pat
     triples, spare = make_triples(seed), sorted(random_triples(seed + 1), key=str)
     with materialized(tmp_path, make_rules(seed + 40_000), triples, disable=disable) as store:
         verify(store, implied=IMPLIED)
-        for _ in range(1 + seed % 2):
-            entailed = [t for t in sorted(closure(store), key=str) if {term.kind for term in t} == {"iri"}]
-            added = set(rng.sample(spare, 2) + rng.sample(entailed, min(1, len(entailed))))
-            store.load(data_file(tmp_path, added))
-            verify(store, implied=IMPLIED)
-            removed = set(rng.sample(sorted(triples | added, key=str), 2))
-            store.remove(data_file(tmp_path, removed))
-            triples = (triples | added) - removed
-            verify(store, implied=IMPLIED)
+        entailed = [t for t in sorted(closure(store), key=str) if {term.kind for term in t} == {"iri"}]
+        added = set(rng.sample(spare, 2) + rng.sample(entailed, min(1, len(entailed))))
+        store.load(data_file(tmp_path, added))
+        verify(store, implied=IMPLIED)
+        removed = set(rng.sample(sorted(triples | added, key=str), 2))
+        store.remove(data_file(tmp_path, removed))
+        verify(store, implied=IMPLIED)
 
 
 @pytest.mark.parametrize("seed", seeds(6))

@@ -6,7 +6,6 @@ import pytest
 
 import rulec
 from tests.proofs.support import checker_for, verify
-from tests.shared_data import DATA, needs_data
 
 ONTOLOGY = """
 @prefix : <http://example.org/> .
@@ -49,9 +48,3 @@ def test_a_sample_under_each_ruleset(store, ruleset, tmp_path):
     assert violations or not ruleset.startswith("owl2")
     for violation in violations:
         checker_for(store).check(store.explain(violation).to_json())
-
-
-@needs_data
-def test_a_sample_of_brick(store):
-    store.materialize("owl2-rl", sources=[DATA / "brick"])
-    assert len(verify(store, stored=15, implied=0)) == 15

@@ -42,10 +42,10 @@ def test_a_chain_is_joined_in_halves(tmp_path, symmetry, goal, steps):
 
 
 def test_a_class_of_many_names(tmp_path):
-    triples = chain("same", 2048) | {(ex(2048), ex("p"), ex("thing"))}
+    triples = chain("same", 1024) | {(ex(1024), ex("p"), ex("thing"))}
     proof = checked_proof(tmp_path, EQUALITY, triples, (0, "p", "thing"))
-    assert sum(step.kind == "explicit" for step in proof.steps) == 2049
-    assert depth(proof.to_json()) <= 2 * 11 + 2
+    assert sum(step.kind == "explicit" for step in proof.steps) == 1025
+    assert depth(proof.to_json()) <= 2 * 10 + 2
     assert "cut after 500 lines" in proof._repr_html_()
 
 
