@@ -15,7 +15,7 @@ from rulec.query.parsing.source import Source
 
 
 class RequestText(str):
-    """Text that came over HTTP or a pipe, and so never names a file. `dataset` is what the request's parameters chose."""
+    """Text from HTTP or a pipe, which never names a file. `dataset` is what the request's parameters chose."""
 
     dataset: Dataset | None = None
 

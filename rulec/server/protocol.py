@@ -31,6 +31,7 @@ _SYNONYMS = {
     "application/xml": ("xml", "rdfxml"),
     "text/plain": ("nt",),
 }
+_NO_GRAPH = ("", "urn:x-rdflib:default")  # what forms and rdflib send when they mean the default graph
 _MOST_PARAMETERS = 1000
 
 
@@ -68,7 +69,9 @@ async def read_operation(request: Request) -> tuple[Literal["query", "update"], 
     if kind == "update" and request.method != "POST":
         raise HTTPException(405, "an update must be sent by POST", {"Allow": "POST"})
     text = RequestText(texts[0])
-    default, named = (tuple(iri(g) for g in parameters.get(name, []) if g) for name in _GRAPH_PARAMETERS[kind])
+    default, named = (
+        tuple(iri(g) for g in parameters.get(name, []) if g not in _NO_GRAPH) for name in _GRAPH_PARAMETERS[kind]
+    )
     text.dataset = Dataset(default, named) if default or named else None
     return kind, text
 

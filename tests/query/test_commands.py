@@ -5,6 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from rulec.cli.application import application
+from tests.manual import run_page
 
 
 def rulec(*arguments, input=None):
@@ -45,3 +46,8 @@ def test_update_reports_what_changed(db):
 def test_a_mistyped_database_is_not_created(tmp_path, command):
     result = rulec(command, *["ASK {}"] * (command != "serve"), "--db", tmp_path / "typo.duckdb")
     assert (result.exit_code, result.stdout, list(tmp_path.iterdir())) == (1, "", [])
+
+
+def test_the_manual(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run_page("docs/queries.md") >= 8

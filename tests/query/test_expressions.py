@@ -178,6 +178,12 @@ def test_computed_iris_resolve_as_in_rfc_3986(store):
     assert dict(found.strings()) == {text: urljoin(base, text) for text in references}
 
 
+@pytest.mark.parametrize("draw", ["FILTER(RAND() < 0.5)", "BIND(RAND() AS ?r) FILTER(?r < 0.5)"])
+def test_a_random_filter_draws_for_each_solution(store, draw):
+    rows = " ".join(map(str, range(200)))
+    assert 0 < len(answers(store, f"SELECT ?n {{ :a :p ?o VALUES ?n {{ {rows} }} :a :p ?again {draw} }}")) < 200
+
+
 def test_a_random_condition_is_drawn_once(store):
     rows = " ".join(map(str, range(100)))
     assert set(answers(store, f"SELECT (IF(RAND() < 0.5, 1, 2) AS ?v) {{ VALUES ?n {{ {rows} }} }}")) == {"1", "2"}
@@ -203,6 +209,7 @@ def test_what_cannot_be_computed_fails_aloud(store, expression, message):
 
 def test_a_number_that_no_solution_holds_cannot_fail_a_query(store):
     assert answers(store, "SELECT ?s { ?s :p ?o FILTER(?o * 2 > 1) }") == [":a"]
+    assert answers(store, "SELECT ?d { ?s :p ?o BIND(?o * 2 AS ?d) FILTER(?d > 1) }") == ["2"]
     assert answers(store, "SELECT ?o { :a :p ?n OPTIONAL { :a :p ?o FILTER(?o * 2 > 1) } }") == ["1"]
 
 

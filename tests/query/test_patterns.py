@@ -46,6 +46,9 @@ CASES = [
     ("SELECT ?s { BIND(30.0 + 0 AS ?n) ?s :age ?n }", []),
     ("SELECT DISTINCT ?n { { :a :age ?n } UNION { BIND(29 + 1 AS ?n) } UNION { VALUES ?n { 30 } } }", ["30"]),
     ("SELECT ?o { BIND(IRI(CONCAT(STR(:), 'b')) AS ?s) ?s :knows+ ?o . ?o :name [] }", [":a"]),
+    ("SELECT ?n { VALUES ?n { 30 -01 7 } FILTER(?n > 1) }", ["30", "7"]),
+    ("SELECT ?v { :a ?p ?o BIND(COALESCE(?o + 0, STR(?o)) AS ?v) { BIND(29 + 1 AS ?v) } FILTER(?v > 1) }", ["30"]),
+    ("SELECT ?v { VALUES ?v { 'a' 'b' 1 'c'^^:t :c } FILTER(?v NOT IN ('a', :c)) }", ['"b"', "1"]),
     # An unbound variable is compatible with anything.
     (
         "SELECT ?s ?x { VALUES (?s ?o) { (1 :b) (2 UNDEF) (3 :d) } OPTIONAL { ?o :age ?x } }",

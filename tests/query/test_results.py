@@ -54,7 +54,7 @@ def test_graphs_read_back_exactly(store, suffix, tmp_path):
 
 
 def test_a_failed_write_leaves_no_file(store, tmp_path):
-    with pytest.raises(rulec.Error, match="XML cannot hold the character U.0001"):
+    with pytest.raises(rulec.Error, match=r"XML cannot hold the character U\+0001"):
         query(store, r'SELECT ("\u0001" AS ?v) {}').write(tmp_path / "out.xml")
     assert not list(tmp_path.iterdir())
 

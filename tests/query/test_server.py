@@ -18,6 +18,7 @@ from SPARQLWrapper import JSON, POST, TURTLE, SPARQLWrapper
 import rulec
 from rulec.server import Endpoint
 from rulec.server.listening import listen, make_server
+from tests.manual import ROOT
 from tests.query.stores import EX, PREFIXES, store_of
 
 TOKEN = "a test's secret"
@@ -70,6 +71,7 @@ def test_rdflib_reads_and_writes(url):
     graph = rdflib.Graph(SPARQLStore(url), DATASET_DEFAULT_GRAPH_ID)
     assert graph.value(NAMES.a, NAMES.name) == rdflib.Literal("Änn", lang="de")
     assert [row.n.value for row in graph.query(PREFIXES + "SELECT ?n { ?s :age ?n } ORDER BY ?n")] == [4, 5, 30]
+    assert (NAMES.b, None, None) in rdflib.Graph(SPARQLStore(url))
     own = rdflib.Graph(SPARQLUpdateStore(url, url, auth=("anyone", TOKEN)), NAMES.own)
     own.add((NAMES.x, NAMES.p, rdflib.Literal("é")))
     assert list(own) == [(NAMES.x, NAMES.p, rdflib.Literal("é"))]
@@ -107,6 +109,11 @@ def test_sparqlwrapper_reads_and_writes(url):
 def test_content_negotiation(client, url, query, accept, expected):
     response = client.post(url, content=query, headers={"Content-Type": "application/sparql-query", "Accept": accept})
     assert response.headers["content-type"].partition(";")[0] == expected
+
+
+def test_the_manual(url):
+    [example] = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "server.md").read_text(encoding="utf-8"))
+    exec(example.replace("http://127.0.0.1:7878/sparql", url).replace("the token", TOKEN), {})
 
 
 def test_the_request_chooses_the_dataset(client, url):

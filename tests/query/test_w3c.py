@@ -12,6 +12,7 @@ import rulec
 from rulec.query.algebra import Call, Extend, find
 from rulec.query.parsing.sparql import parse_query
 from rulec.query.request import read_request
+from tests.manual import ROOT
 from tests.query import w3c
 from tests.query.stores import fill, store_of, written
 from tests.shared_data import needs_data
@@ -74,6 +75,19 @@ def test_bad_syntax_is_refused_with_its_place(store, manifest, entry):
     with pytest.raises(rulec.Error) as caught:
         store.update(path) if path.suffix == ".ru" else parse(path)
     assert caught.value.diagnostics[0].position.file == str(path)
+
+
+def test_the_manual_gives_the_counts():
+    def suite(kind, manifest, entry):
+        if "Syntax" in kind or "Update" in kind:
+            return "Syntax" if "Syntax" in kind else "Update evaluation"
+        return "Query evaluation, " + ("approved" if w3c.is_approved(manifest, entry) else "not approved")
+
+    passes = defaultdict(list)
+    for name, *test in w3c.entries():
+        passes[suite(*test)].append(name not in EXPECTED_FAILURES)
+    manual = (ROOT / "docs" / "queries.md").read_text(encoding="utf-8")
+    assert all(f"| {name} | {sum(found)} of {len(found)} |" in manual for name, found in passes.items())
 
 
 def run_entry(store, manifest, entry):

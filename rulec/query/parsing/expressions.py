@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from typing import TypeAlias
 
 from rulec.query.algebra import Aggregate, Call, Exists, Expression, Pattern, Var
-from rulec.query.parsing.source import MAX_NESTING, Syntax, kind
+from rulec.query.parsing.source import MAX_NESTING, MAX_OPERATORS, Syntax, kind
 from rulec.query.parsing.triples import TripleReader
 from rulec.terms import iri
 
@@ -32,6 +32,8 @@ _SYNONYMS = {"URI": "IRI", "ISURI": "ISIRI"}
 
 
 class ExpressionReader(TripleReader, ABC):
+    operators = 0
+
     @abstractmethod
     def group(self, syntax: Syntax) -> Pattern:
         """The pattern of an EXISTS."""
@@ -40,6 +42,11 @@ class ExpressionReader(TripleReader, ABC):
         def each(parts: list[Syntax]) -> tuple[Expression, ...]:
             return tuple([self.expression(part, aggregates) for part in parts])
 
+        # IRIs and plain strings are free: a long list of them is one test of ids.
+        self.operators += kind(syntax) not in ("IRI", "PREFIXED", "string") or len(getattr(syntax, "children", "")) > 1
+        if self.operators > MAX_OPERATORS:
+            message = f"the expressions have more than {MAX_OPERATORS:,} operators and operands"
+            raise self.source.error(message, syntax, "VALUES can list any number of alternatives")
         match kind(syntax):
             case "expression":
                 return Call("||", each(syntax.children))

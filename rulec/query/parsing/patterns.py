@@ -20,8 +20,8 @@ class PatternReader(ExpressionReader):
         self._size = 0
 
     def start_operation(self) -> None:
-        """Blank node labels and the size limit are each operation's own."""
-        self._label_owners, self._size = {}, 0
+        """Blank node labels and the size limits are each operation's own."""
+        self._label_owners, self._size, self.operators = {}, 0, 0
 
     def spend(self, patterns: int, syntax: Syntax) -> None:
         self._size += patterns

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
@@ -15,6 +17,7 @@ from rulec.resources import resource
 MAX_CHARACTERS = 10_000_000
 MAX_NESTING = 64
 MAX_PATTERNS = 500
+MAX_OPERATORS = 2_000
 
 # A Tree, a Token, or None for an optional part: the grammar says which.
 Syntax: TypeAlias = Any
@@ -44,7 +47,14 @@ _CHARACTER_HINTS = {
 
 @cache
 def _parser(grammar: str) -> Lark:
-    return Lark(resource("grammars", f"{grammar}.lark").read_text(encoding="utf-8"), parser="lalr", lexer="basic")
+    """Building SPARQL's tables takes longer than most queries do, so Lark keeps them in the user's cache folder."""
+    build = partial(Lark, resource("grammars", f"{grammar}.lark").read_text("utf-8"), parser="lalr", lexer="basic")
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "rulec")
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return build(cache=str(folder / f"{grammar}.parser"))
+    except (OSError, RuntimeError):  # RuntimeError: there is no home folder
+        return build()
 
 
 @dataclass(frozen=True)

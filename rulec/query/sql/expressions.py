@@ -12,15 +12,14 @@ from rulec.query.sql import comparisons, hashes, moments, numbers, regex, string
 from rulec.query.sql.casts import CASTS
 from rulec.query.sql.comparisons import truth
 from rulec.query.sql.context import Context
-from rulec.query.sql.families import NUMBERS
+from rulec.query.sql.families import NUMBERS, RESOURCES, STRINGS, UNKNOWN
 from rulec.query.sql.text import all_of, any_of, negation
-from rulec.query.sql.values import Form, Value, boolean, choose, coalesce, constant, let_first, text
+from rulec.query.sql.values import Form, Value, boolean, choose, coalesce, constant, let_first, text, when
 from rulec.terms import Term
 
 # Bound to a text that is unique to each solution, wherever BNODE needs one.
 SOLUTION = Var("#solution")
 
-_PINNED = "random() < 0 /* false: keeps this test after the joins */"
 _ORDERINGS = ("<", "<=", ">", ">=")
 _ARITHMETIC: dict[tuple[str, int], Callable[..., Value]] = {
     ("+", 2): numbers.add,
@@ -102,9 +101,7 @@ class Scope:
     exists: Callable[[Pattern], str]
 
     def condition(self, expression: Expression) -> str:
-        condition = truth(self._loose(expression))
-        # DuckDB would try the condition on the whole dictionary, where any term might overflow. It moves no random one.
-        return any_of(condition, _PINNED) if any(map(_is_arithmetic, find(expression, Call))) else condition
+        return truth(self._loose(expression))
 
     def value(self, expression: Expression) -> Value:
         result = self._loose(expression)
@@ -121,7 +118,7 @@ class Scope:
                 return boolean(self.exists(pattern), nullable=False)
         name, arguments = expression.function, expression.arguments
         if _is_arithmetic(expression):
-            return _ARITHMETIC[name, len(arguments)](*map(self._loose, arguments))
+            return when(self._reads_ids(arguments), _ARITHMETIC[name, len(arguments)](*map(self._loose, arguments)))
         if name in _ORDERINGS:
             return comparisons.ordered(*map(self._loose, arguments), sign=name)
         if name in ("=", "IN"):
@@ -135,15 +132,29 @@ class Scope:
             return terms.fresh_blank(self.variable(SOLUTION), *values) if values else terms.fresh_blank()
         return _call(expression, values)
 
+    def _reads_ids(self, operands: tuple[Expression, ...]) -> str:
+        """Always true. Without it DuckDB may compute on the whole dictionary first, where any term might overflow."""
+        variables = dict.fromkeys(find([operand for operand in operands if not _is_arithmetic(operand)], Var))
+        values = map(self.variable, variables)
+        return all_of(*(f"{value.sql} IS DISTINCT FROM 0" for value in values if value.form is Form.ID))
+
     def _is_among(self, needle: Value, *members: Value) -> Value:
-        if len(members) == 1:
-            needle, members = (members[0], (needle,)) if needle.constant else (needle, members)
-        iris = [member.constant for member in members if member.constant and member.constant.kind == "iri"]
-        if needle.form is Form.ID and iris and len(iris) == len(members):
-            return boolean(f"({needle.sql} IN ({', '.join(map(self.context.id, iris))}))")
-        if len(members) <= 1:
-            return comparisons.equal(needle, *members) if members else boolean("false", nullable=False)
-        return let_first(needle, members, _equals_any)
+        if len(members) == 1 and needle.constant:
+            needle, members = members[0], (needle,)
+
+        def is_plain(member: Value) -> bool:
+            """Such a constant equals no term but itself, so its id will do."""
+            return needle.form is Form.ID and member.constant is not None and member.families <= RESOURCES | STRINGS
+
+        plain = list(filter(is_plain, members))
+        ids = ", ".join(self.context.id(member.constant) for member in plain if member.constant)
+        tests = [f"({needle.sql} IN ({ids}))"] if plain else []
+        others = [member for member in members if not is_plain(member)]
+        # But a string and a literal of unknown value compare as an error, which one string is enough to show.
+        others += [member for member in plain if member.families == {"string"} and needle.families & UNKNOWN][:1]
+        if others:
+            tests.append(truth(let_first(needle, others, _equals_any)))
+        return boolean(any_of(*tests))
 
     def _stored_like(self, value: Value, other: Value) -> Value:
         """A constant as an id, if that spares decoding `other`."""

@@ -49,6 +49,8 @@ def _apply(select: Select, step: algebra.Step, environment: Environment) -> None
             join_triples(select, triples, environment)
             _agree_with_outer(select, list(algebra.in_scope(step)), environment)
         case Filter(condition):
+            if any(call.function == "RAND" for call in find(condition, Call)):
+                select.materialize("candidates")  # else DuckDB draws for the rows of one table, before the joins
             inner = _prepared(select, condition, environment)
             select.where(_scope(context, select.value, inner).condition(condition))
         case Extend(variable, expression):

@@ -8,6 +8,7 @@ from functools import partial
 
 from rulec.query.algebra import Var
 from rulec.query.sql.context import Context
+from rulec.query.sql.families import RESOURCES, STRINGS
 from rulec.query.sql.text import TRUE, any_of, parenthesized
 from rulec.query.sql.values import ERROR, Form, Value, coalesce, either, unify
 
@@ -66,7 +67,9 @@ class Select:
                 [f"{alias}.id = {value.sql}"],
                 outer=value.nullable,
             )
-            self._rows[value.sql] = Value(alias, Form.ROW, value.families, value.nullable)
+            # DuckDB may filter the dictionary before joining it, so a cast must test the family even if that is known.
+            families = value.families if value.families <= RESOURCES | STRINGS else value.families | {"other"}
+            self._rows[value.sql] = Value(alias, Form.ROW, families, value.nullable)
         return self._rows[value.sql]
 
     def fence(self, variables: Sequence[Var]) -> None:
@@ -156,8 +159,10 @@ class Select:
         certain = [side for side in sides if not side.nullable]
         if not certain:
             return coalesce(*sides)
-        families = certain[0].families & certain[-1].families or certain[0].families
-        return replace(min(certain, key=lambda side: side.form is not Form.ID), families=families)
+        stored = [side for side in certain if side.form is Form.ID]
+        if not stored:
+            return certain[0]
+        return replace(stored[0], families=certain[0].families & certain[-1].families or stored[0].families)
 
     def _match(self, other: Select, keyed: dict[Var, str], *, outer: bool) -> tuple[list[str], dict[Var, Value]]:
         """The conditions under which two solutions are compatible, and the values of their shared variables."""
