@@ -27,7 +27,7 @@ BUILT_IN = {
         "owl-max": f"{_HORST} unionOf oneOf AllDifferent minCardinality maxCardinality cardinality",
     }.items()
 }
-_CONSTRUCTS = frozenset().union(
+CONSTRUCTS = frozenset().union(
     *BUILT_IN.values(),
     ["disjointUnionOf", "minQualifiedCardinality", "qualifiedCardinality"],
     ["withRestrictions", "datatypeComplementOf", "onProperties"],
@@ -36,9 +36,11 @@ _CONSTRUCTS = frozenset().union(
 
 def ignored_constructs(database: Database, ruleset: Ruleset) -> list[Diagnostic]:
     """A warning, if the loaded data uses OWL that the rules ignore. Rules that infer nothing are meant to."""
-    if not ruleset.rules:
-        return []
-    used = _used_constructs(database)
+    return ignored_among(_used_constructs(database), ruleset) if ruleset.rules else []
+
+
+def ignored_among(used: frozenset[str], ruleset: Ruleset) -> list[Diagnostic]:
+    """The same warning, given which of `CONSTRUCTS` the data uses."""
     ignored = used - handled_constructs(ruleset)
     if not ignored:
         return []
@@ -51,7 +53,7 @@ def handled_constructs(ruleset: Ruleset) -> frozenset[str]:
     named = {node for rule in ruleset.rules for premise in rule.premises for node in premise.nodes}
     named |= {axiom.s for axiom in ruleset.axioms if axiom.p == iri(RDFS + "subPropertyOf")}
     iris = {node.lexical for node in named if isinstance(node, Term)}
-    return frozenset(name for name in _CONSTRUCTS if OWL + name in iris)
+    return frozenset(name for name in CONSTRUCTS if OWL + name in iris)
 
 
 def _used_constructs(database: Database) -> frozenset[str]:
@@ -66,7 +68,7 @@ def _used_constructs(database: Database) -> frozenset[str]:
         f"(SELECT {quoted(name)} FROM _rulec.explicit WHERE "
         + (f"p = {ids.get(RDF + 'type', 0)} AND o = " if name[0].isupper() else "p = ")
         + f"{ids[OWL + name]} LIMIT 1)"
-        for name in _CONSTRUCTS
+        for name in CONSTRUCTS
         if OWL + name in ids
     ]
     return frozenset(name for (name,) in database.rows(" UNION ALL ".join(probes))) if probes else frozenset()
