@@ -133,6 +133,8 @@ class Result:
         if not isinstance(target, str | os.PathLike):
             target.writelines(formats.serialized(self._prepared, self._batches(), format))
             return
+        if self._database.is_at(target):
+            raise Error(f"cannot write to {os.fspath(target)}: it is the database itself")
         chunks = formats.serialized(self._prepared, self._batches(), format or formats.of_suffix(plain_suffix(target)))
         with open_output(target) as stream:
             stream.writelines(chunks)

@@ -40,20 +40,22 @@ def apply(
         operations = parse_update(source, prefixes(database), base)
         if isinstance(update, RequestText) and update.dataset:
             operations = [_using(operation, update.dataset) for operation in operations]
-        _check_iris(operations)
+        _check_inserted(operations)
         for operation in operations:
             _Updater(database, add, remove).run(operation)
 
 
-def _check_iris(operations: list[Operation]) -> None:
-    """SPARQL's grammar lets through IRIs that no RDF parser would read back from an export."""
+def _check_inserted(operations: list[Operation]) -> None:
+    """SPARQL's grammar lets through IRIs and language tags that no RDF parser would read back from an export."""
     inserted = [operation.insert for operation in operations if isinstance(operation, Modify)]
-    for text in {term.lexical if term.kind == "iri" else term.datatype for term in find(inserted, Term)}:
+    for term in set(find(inserted, Term)):
         try:
-            if text is not None:
-                pyoxigraph.NamedNode(text)
+            if term.kind == "iri" or term.datatype:
+                pyoxigraph.NamedNode(term.datatype or term.lexical)
+            elif term.lang:
+                pyoxigraph.Literal("", language=term.lang)
         except ValueError as failure:
-            raise Error(f"<{text}> is not a valid IRI: {failure}") from None
+            raise Error(f"cannot insert {term}, which is not valid RDF: {failure}") from None
 
 
 def _using(operation: Operation, dataset: Dataset) -> Operation:

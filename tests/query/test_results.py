@@ -6,7 +6,7 @@ import pandas
 import pyoxigraph as ox
 import pytest
 import rdflib
-from rdflib import XSD, BNode, Literal, URIRef
+from rdflib import BNode, Literal, URIRef
 
 import rulec
 from tests.query import w3c
@@ -29,7 +29,7 @@ def test_rows_are_rdflib_terms_with_their_lexical_forms(store):
     rows = list(query(store, "SELECT ?s ?count ?unbound { ?s :p ?count }"))
     assert {(row.s, row["unbound"]) for row in rows} == {(URIRef(EX + "a"), None)}
     terms = {row.count for row in rows}
-    assert {Literal("007", datatype=XSD.integer, normalize=False), Literal("_:text"), URIRef(EX + "b")} < terms
+    assert {Literal("007", datatype=rdflib.XSD.integer, normalize=False), Literal("_:text"), URIRef(EX + "b")} < terms
     assert BNode("node") in terms
     assert pickle.loads(pickle.dumps(rows[0])).asdict().keys() == {"s", "count"}
 
@@ -57,6 +57,11 @@ def test_a_failed_write_leaves_no_file(store, tmp_path):
     with pytest.raises(rulec.Error, match=r"XML cannot hold the character U\+0001"):
         query(store, r'SELECT ("\u0001" AS ?v) {}').write(tmp_path / "out.xml")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_result_cannot_replace_its_database(tmp_path):
+    with rulec.connect(tmp_path / "kb.duckdb") as store, pytest.raises(rulec.Error, match="the database itself"):
+        store.query("ASK {}", only="explicit").write(tmp_path / "kb.duckdb")
 
 
 def test_ask(store):

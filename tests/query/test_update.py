@@ -69,7 +69,8 @@ def test_computed_terms_are_stored_once(store):
         ("INSERT DATA { ?s :p 1 }", "INSERT DATA cannot have variables"),
         ("DELETE DATA { [] :p 1 }", "cannot have blank nodes"),
         ("INSERT DATA { 1 :p 1 }", "cannot be a subject"),
-        ("INSERT DATA { :a :p <http://[bad> }", "not a valid IRI"),
+        ("INSERT DATA { :a :p <http://[bad> }", "not valid RDF"),
+        ("INSERT DATA { :a :p 'text'@e }", "not valid RDF"),
         ("LOAD <urn:elsewhere>", "LOAD is not supported"),
     ],
 )

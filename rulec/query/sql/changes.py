@@ -19,7 +19,7 @@ def changes_statement(context: Context, operation: Modify) -> str:
     """A row for each quad to delete or insert. Each place has an id, or else a lexical form and a tag."""
     assert operation.where is not None
     solutions = translate(context, operation.where, Environment())
-    table = solutions.wrap("solutions")
+    table = solutions.materialize("solutions")
     parts = []
     for template, inserted in ((operation.delete, False), (operation.insert, True)):
         select = Select(context, table, solutions.bindings)

@@ -202,7 +202,7 @@ class Select:
         return self.become(stem, self.render(self.columns(), distinct=distinct, tail=tail), self.bindings)
 
     def materialize(self, stem: str) -> str:
-        """Like `wrap`, but DuckDB cannot move a join into or out of the table."""
+        """Like `wrap`, but the table is computed once, and DuckDB cannot move a join into or out of it."""
         return self.become(stem, self.render(self.columns()), self.bindings, "MATERIALIZED ")
 
     def _is_own_column(self, variable: Var, value: Value) -> bool:

@@ -84,7 +84,7 @@ def _output(select: Select, variables: Sequence[Var]) -> Statement:
 def _describe(select: Select, nodes: Sequence[Node]) -> None:
     """The concise bounded description: a resource's triples, and those of the blank nodes that they lead to."""
     context = select.context
-    select.wrap("solutions")
+    select.materialize("solutions")
     starts = [f"SELECT {context.id(node)}" for node in nodes if isinstance(node, Term)]
     for variable in (node for node in nodes if isinstance(node, Var) and node in select.bindings):
         value = select.value(variable)

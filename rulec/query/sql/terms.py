@@ -50,7 +50,7 @@ def datatype(value: Value) -> Value:
 
 @strict
 def with_language(value: Value, tag: Value) -> Value:
-    valid = f"regexp_full_match({tag.lexical}, '[a-zA-Z]+(-[a-zA-Z0-9]+)*')"
+    valid = f"regexp_full_match({tag.lexical}, '(?i)([a-z]{{2,8}}|[ix]-[a-z0-9]{{1,8}})(-[a-z0-9]{{1,8}})*')"
     tagged = struct(value.lexical, f"'@' || lower({tag.lexical})", "'langString'", frozenset({"langString"}))
     return when(all_of(value.is_("string"), tag.is_("string"), valid), tagged)
 

@@ -66,7 +66,7 @@ def seeded(select: Select, user: object, environment: Environment, in_graph: Ite
     useful = [variable for variable in find(user, Var) if variable in certain]
     if not useful:
         return environment
-    table = select.wrap("bound")
+    table = select.materialize("bound")
     seeds = {v: Seeds(f"SELECT {select.context.column(v)} FROM {table}", v in in_graph) for v in useful}
     return replace(environment, seeds={**environment.seeds, **seeds})
 
