@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
+from itertools import repeat
 from operator import itemgetter
 from typing import Any, ClassVar
 
@@ -45,22 +48,32 @@ def _row(names: tuple[str, ...], terms: tuple[Identifier | None, ...]) -> Row:
     return _row_class(names)(terms)
 
 
-def rdflib_rows(statement: Statement, batches: Iterable[Batch]) -> Iterator[Iterable[Row]]:
+def rdflib_rows(statement: Statement, batches: Iterable[Batch]) -> Iterator[list[Row]]:
     make = _row_class(statement.variables)
     for batch in batches:
-        columns = [_terms(batch, place, tag) for place, tag in enumerate(statement.tag_columns)]
-        yield map(make, zip(*columns, strict=True) if columns else [()] * len(batch))
+        with _collector_paused():
+            columns = [_terms(batch, place, tag) for place, tag in enumerate(statement.tag_columns)]
+            rows = list(map(make, zip(*columns, strict=True) if columns else [()] * len(batch)))
+        yield rows
 
 
-def _terms(batch: Batch, place: int, tag: int | None) -> list[Identifier | None]:
-    new = str.__new__
-    terms: list[Identifier | None] = []
-    for row in batch:
-        lexical = row[place]
-        if lexical is None:
-            terms.append(None)
-        elif lexical[:2] != "_:" if tag is None else row[tag] == "iri":
-            terms.append(new(URIRef, lexical))  # by far the commonest, so it skips the general conversion
-        else:
-            terms.append(to_rdflib(tagged_term(lexical, None if tag is None else row[tag])))
-    return terms
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and looking for some among them would take longer than making them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _terms(batch: Batch, place: int, tag: int | None) -> Iterable[Identifier | None]:
+    lexicals = list(map(itemgetter(place), batch))
+    tags = [None] * len(batch) if tag is None else list(map(itemgetter(tag), batch))
+    if set(tags) <= {None, "iri"} and all(lexicals) and not any(map(str.startswith, lexicals, repeat("_:"))):
+        # A column of IRIs is by far the commonest, and needs no Python call for each.
+        return map(str.__new__, repeat(URIRef), lexicals)
+    pairs = zip(lexicals, tags, strict=True)
+    return [None if lexical is None else to_rdflib(tagged_term(lexical, kind)) for lexical, kind in pairs]

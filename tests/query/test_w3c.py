@@ -25,6 +25,8 @@ EXPECTED_FAILURES = {
     "sparql11/csv-tsv-res/tsv03": "the expected result respells the stored double 1.0E6 as 1.0e6",
 }
 
+_filled_from = {}  # neighbouring tests often share their data
+
 
 def cases(*types):
     return [
@@ -97,8 +99,11 @@ def run_entry(store, manifest, entry):
     named = set(manifest.all(action, "graphData"))
     if query.dataset:
         named |= {ox.NamedNode(graph.lexical) for graph in query.dataset.default + query.dataset.named}
-    quads = [quad for data in manifest.all(action, "data") for quad in in_graph(w3c.path_of(data))]
-    fill(store, quads + [quad for name in named for quad in in_graph(w3c.path_of(name), name)])
+    files = (manifest.all(action, "data"), named)
+    if _filled_from.get(store) != files:
+        quads = [quad for data in files[0] for quad in in_graph(w3c.path_of(data))]
+        fill(store, quads + [quad for name in named for quad in in_graph(w3c.path_of(name), name)])
+        _filled_from[store] = files
     return query, store.query(path, union_default_graph=False), w3c.path_of(manifest.one(entry, "result"))
 
 
@@ -147,6 +152,7 @@ def test_update(store, manifest, entry):
 
     action = manifest.one(entry, "action")
     fill(store, state(action))
+    _filled_from.pop(store, None)
     store.update(w3c.path_of(manifest.one(action, "request")))
     exported = io.BytesIO()
     store.export(exported, format="nq")
