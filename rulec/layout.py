@@ -21,27 +21,30 @@ _STORED = """
 SELECT s, p, o, false AS inferred FROM _rulec.explicit
 UNION ALL SELECT s, p, o, true FROM _rulec.inferred"""
 
-# Every stored fact has its form over representatives stored too, so expanding those forms gives each triple once.
-_EXPANDED = f"""
-WITH stored AS NOT MATERIALIZED ({_STORED})
-FROM stored
-UNION ALL
-SELECT s, p, o, true FROM (
-    SELECT coalesce(ms.id, f.s) AS s, coalesce(mp.id, f.p) AS p, coalesce(mo.id, f.o) AS o
-    FROM stored f
-    LEFT JOIN _rulec.same ms ON ms.rep = f.s
-    LEFT JOIN _rulec.same mp ON mp.rep = f.p
-    LEFT JOIN _rulec.same mo ON mo.rep = f.o
-    WHERE coalesce(ms.id, mp.id, mo.id) IS NOT NULL
-      AND f.s NOT IN (SELECT id FROM _rulec.same WHERE id <> rep)
-      AND f.p NOT IN (SELECT id FROM _rulec.same WHERE id <> rep)
-      AND f.o NOT IN (SELECT id FROM _rulec.same WHERE id <> rep)
-) ANTI JOIN stored USING (s, p, o)"""
+
+def _expanded(places: str) -> str:
+    """Every stored fact has its form over representatives stored too, so expanding those forms gives each triple once.
+
+    One place is expanded at a time, so that a filter on an earlier place reaches the scan or at least precedes the rest.
+    """
+    members = "SELECT rep AS stored_id, id FROM _rulec.same UNION ALL SELECT id, NULL FROM _rulec.same WHERE id <> rep"
+    rows = f"SELECT s, p, o, false AS in_class FROM ({_STORED}) u"
+    for place in places:
+        fields = ", ".join(f"coalesce(m.id, f.{name}) AS {name}" if name == place else f"f.{name}" for name in "spo")
+        rows = f"""SELECT {fields}, f.in_class OR m.id IS NOT NULL AS in_class
+        FROM ({rows}) f LEFT JOIN ({members}) m ON m.stored_id = f.{place}
+        WHERE m.stored_id IS NULL OR m.id IS NOT NULL"""
+    return f"""{_STORED}
+    UNION ALL SELECT s, p, o, true FROM ({rows}) e ANTI JOIN ({_STORED}) k USING (s, p, o) WHERE in_class"""
 
 
-def facts_view(*, merged: bool) -> str:
-    """Defines `_rulec.facts`: all triples, generalised ones too. `merged` says whether `_rulec.same` has rows."""
-    return f"CREATE OR REPLACE VIEW _rulec.facts AS {_EXPANDED if merged else _STORED}"
+def facts_view(*, merged: bool, merged_predicates: bool = True) -> str:
+    """Defines `_rulec.facts`: all triples, generalised ones too.
+
+    `merged` says whether `_rulec.same` has rows, and `merged_predicates` whether one of them may be a fact's predicate.
+    """
+    definition = _expanded("pso" if merged_predicates else "so") if merged else _STORED
+    return f"CREATE OR REPLACE VIEW _rulec.facts AS {definition}"
 
 
 _DECODED = f"""s.lexical AS s, p.lexical AS p, o.lexical AS o,

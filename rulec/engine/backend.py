@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Protocol
 
 from rulec.sql import trees as t
+from rulec.sql.printer import duckdb_sql
 from rulec.sql.trees import Query
 from rulec.store import dictionary
 from rulec.store.database import Database
@@ -47,17 +48,17 @@ class DuckBackend:
         self._tuned = False
 
     def rows(self, query: Query) -> list[tuple[Any, ...]]:
-        return self._run(t.render(query))
+        return self._run(duckdb_sql(query))
 
     def append(self, table: str, query: Query) -> int:
-        return self.change(f"INSERT INTO {t.render(t.table(table))} {t.render(query)}")
+        return self.change(f"INSERT INTO {duckdb_sql(t.table(table))} {duckdb_sql(query)}")
 
     def create(self, table: str, query: Query) -> int:
         self._scratch.add(table)
-        return self.change(f"CREATE OR REPLACE TEMP TABLE {table} AS {t.render(query)}")
+        return self.change(f"CREATE OR REPLACE TEMP TABLE {table} AS {duckdb_sql(query)}")
 
     def clear(self, table: str) -> None:
-        self.change(f"DELETE FROM {t.render(t.table(table))}")
+        self.change(f"DELETE FROM {duckdb_sql(t.table(table))}")
 
     def intern(self, terms: Iterable[Term]) -> dict[Term, int]:
         return dictionary.intern(self.database, terms)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from rulec import layout, rules
 from rulec.diagnostics import Error
 from rulec.engine.backend import DuckBackend
+from rulec.engine.equality import representatives
 from rulec.engine.meter import Meter, RuleCost
 from rulec.engine.reasoner import Reasoner
 from rulec.engine.retraction import Retraction
@@ -117,5 +118,9 @@ class Maintainer:
 
     def _finish(self, reasoner: Reasoner) -> None:
         set_clock(self.database, reasoner.facts.clock)
-        self.database.execute(layout.facts_view(merged=reasoner.facts.vocabulary.has_classes))
+        facts = reasoner.facts
+        predicates = representatives(facts, facts.census.predicates[MAIN].keys())
+        self.database.execute(
+            layout.facts_view(merged=facts.vocabulary.has_classes, merged_predicates=bool(predicates))
+        )
         self.backend.release()

@@ -22,6 +22,7 @@ from rulec.plan.patterns import Check, Pattern
 from rulec.plan.variants import Variant, specialise
 from rulec.sql import trees as t
 from rulec.sql.matching import stored
+from rulec.sql.printer import duckdb_sql
 from rulec.sql.trees import Query
 
 # Past this share of the closure, computing it again is cheaper.
@@ -85,7 +86,9 @@ class Retraction:
         for context, tallies in list(doomed.predicates.items()):
             if tallies:
                 hints = {"p": tallies.keys()}
-                rows = t.render(self._stored_among("rulec_doomed", context, hints, ("rowid", "s", "p", "o"), "f.rowid"))
+                rows = duckdb_sql(
+                    self._stored_among("rulec_doomed", context, hints, ("rowid", "s", "p", "o"), "f.rowid")
+                )
                 backend.change(f"DELETE FROM _rulec.{table_of(context)} WHERE rowid IN ({rows})")
         return True
 
@@ -102,7 +105,7 @@ class Retraction:
         # What equality shows a clause has no step, so such support could be circular.
         trusted = (bound for bound in self.clauses if not bound.sees_classes)
         for group in _statements(self._concluding(trusted, suspects, earlier=True)):
-            supported = t.render(concluded(self.facts, group))
+            supported = duckdb_sql(concluded(self.facts, group))
             same_fact = f"f.c = {group[0].bound.head[0]} AND {_SAME_TRIPLE}"
             backend.change(f"DELETE FROM rulec_suspects f USING ({supported}) x WHERE {same_fact}")
         doomed = f"""SELECT {_COLUMNS} FROM rulec_suspects
