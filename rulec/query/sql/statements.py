@@ -12,6 +12,7 @@ from rulec.query.sql.patterns import translate
 from rulec.query.sql.select import POSITION, Select
 from rulec.query.sql.templates import OBJECT, PREDICATE, SUBJECT, instantiate
 from rulec.query.sql.text import FALSE, identifier, parenthesized
+from rulec.query.sql.triples import presumed_small
 from rulec.query.sql.values import Form, Value
 from rulec.terms import FIRST_BLANK_ID, Term
 
@@ -97,7 +98,8 @@ def _describe(select: Select, nodes: Sequence[Node]) -> None:
     name, graph = context.alias("reach"), context.default_graph
     further = f"SELECT t.o FROM {name} JOIN {graph} t ON t.s = {name}.id WHERE t.o >= {FIRST_BLANK_ID}"
     context.define(name, f"SELECT id FROM {first} described(id)\nUNION\n{further}")
+    found = presumed_small(context, name, ["id"])
     places = {variable: context.families[variable.name[0]] for variable in (SUBJECT, PREDICATE, OBJECT)}
     columns = ", ".join(f"{variable.name[0]} AS {context.column(variable)}" for variable in places)
     bindings = {variable: Value("", Form.ID, families, nullable=False) for variable, families in places.items()}
-    select.become("description", f"SELECT {columns} FROM {graph} WHERE s IN (FROM {name})", bindings)
+    select.become("description", f"SELECT {columns} FROM {graph} WHERE s IN (FROM {found})", bindings)

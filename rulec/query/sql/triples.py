@@ -131,7 +131,14 @@ def _reachable(context: Context, start: Node, repeat: Repeat, environment: Envir
     name = context.alias("reach")
     anchor = _no_step(context, start, seeds, environment) if _may_stay(repeat) else one_step
     further = f"SELECT {name}.start, {target} FROM {name} JOIN {edges} ON {source} = {name}.node"
-    return context.define(name, f"{anchor}\nUNION\n{further if repeat.many else one_step}")
+    context.define(name, f"{anchor}\nUNION\n{further if repeat.many else one_step}")
+    return presumed_small(context, name, ["start", "node"]) if seeds and repeat.many else name
+
+
+def presumed_small(context: Context, table: str, columns: list[str]) -> str:
+    """The same rows by way of a list. DuckDB expects billions from a recursion, and would hash all it is joined to."""
+    row = ", ".join(f"{column}: {column}" for column in columns)
+    return context.define(context.alias("found"), f"SELECT unnest(list({{{row}}}), recursive := true) FROM {table}")
 
 
 def _no_step(context: Context, start: Node, seeds: Seeds | None, environment: Environment) -> str:
