@@ -25,7 +25,7 @@ UNION ALL SELECT s, p, o, true FROM _rulec.inferred"""
 def _expanded(places: str) -> str:
     """Every stored fact has its form over representatives stored too, so expanding those forms gives each triple once.
 
-    One place is expanded at a time, so that a filter on an earlier place reaches the scan or at least precedes the rest.
+    One place is expanded at a time, so that a filter on one place comes before the later expansions.
     """
     members = "SELECT rep AS stored_id, id FROM _rulec.same UNION ALL SELECT id, NULL FROM _rulec.same WHERE id <> rep"
     rows = f"SELECT s, p, o, false AS in_class FROM ({_STORED}) u"

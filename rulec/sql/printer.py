@@ -12,7 +12,15 @@ from sqlglot import exp
 
 from rulec.sql.trees import Expression, render
 
-_OPERATORS = {exp.EQ: "=", exp.NEQ: "<>", exp.LT: "<", exp.LTE: "<=", exp.GT: ">", exp.And: "AND"}
+_OPERATORS: dict[type, str] = {
+    exp.EQ: "=",
+    exp.NEQ: "<>",
+    exp.LT: "<",
+    exp.LTE: "<=",
+    exp.GT: ">",
+    exp.And: "AND",
+    exp.Union: "UNION ALL",
+}
 
 
 def duckdb_sql(tree: Expression) -> str:
@@ -78,10 +86,6 @@ _PRINTERS: dict[type, tuple[tuple[str, ...], Callable[[Any], str | None]]] = {
     exp.Alias: (("this", "alias"), lambda node: _aliased(duckdb_sql(node.this), node)),
     exp.Subquery: (("this", "alias"), lambda node: _aliased(f"({duckdb_sql(node.this)})", node)),
     exp.In: (("this", "expressions"), lambda node: f"{duckdb_sql(node.this)} IN ({_listed(node)})"),
-    exp.Union: (
-        ("this", "expression"),
-        lambda node: f"{duckdb_sql(node.this)} UNION ALL {duckdb_sql(node.expression)}",
-    ),
     exp.Select: (("expressions", "distinct", "from_", "joins", "where", "group", "order"), _select),
     **dict.fromkeys(_OPERATORS, (("this", "expression"), _binary)),
 }
