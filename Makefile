@@ -17,11 +17,11 @@ demo: .venv/core.stamp
 test: .venv/dev.stamp
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
-# Needs Java 17 or later. pytest exits with 5 when it selects no test.
+# Needs Java 17 or later.
 test-spark: .venv/dev.stamp .venv/spark.stamp
-	$(BIN)/python -m pytest -m spark || [ $$? -eq 5 ]
+	$(BIN)/python -m pytest -m spark tests/spark
 
-lint: .venv/dev.stamp
+lint: .venv/dev.stamp .venv/spark.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

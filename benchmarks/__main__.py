@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import rulec
-from benchmarks import generator, live, lubm, owl2bench, peers, rules, scale, shapes, speed, web, wordnet
+from benchmarks import generator, live, lubm, owl2bench, peers, rules, scale, shapes, spark, speed, web, wordnet
 from benchmarks.lab import CHECKOUT, Failed, Lab, Skipped
 from benchmarks.page import render, rewrite_docs
 from rulec.bench.tables import Table
@@ -30,6 +30,7 @@ BENCHMARKS: dict[str, Callable[[Lab], list[Table]]] = {
     "peers-brick": peers.on_brick,
     "peers-lubm": peers.on_lubm,
     "peers-owl2bench": peers.on_owl2bench,
+    "spark": spark.both_engines,
     "spill": scale.small_memory,
     "scale": scale.large_data,
 }

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rulec.api import Store
 
 
-def _writable(output: Path | None) -> Path | None:
+def writable(output: Path | None) -> Path | None:
     """Refuses before the work starts what would fail, or do harm, when it ends. `-` is standard output."""
     if output is None or str(output) == "-":
         return None
@@ -34,7 +34,7 @@ def _writable(output: Path | None) -> Path | None:
 
 Db = Annotated[Path, typer.Option("--db", metavar="DB", help="The database file.", show_default=False)]
 Output = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.", callback=_writable)
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.", callback=writable)
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 

@@ -24,6 +24,7 @@ from rulec.cli.options import (
     Threads,
     Without,
     open_store,
+    writable,
 )
 from rulec.cli.terminal import columns, counted, emit, note
 
@@ -41,7 +42,9 @@ def materialize(
     partial_rdfs: PartialRdfs = False,
     without: Without = None,
     profile: Annotated[bool, typer.Option("--profile", help="Print the time and new triples of each rule.")] = False,
-    output: Output = None,
+    target: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file; on Spark, this folder.")
+    ] = None,
     max_inferred: Annotated[
         int | None, typer.Option(min=0, metavar="N", help="Stop, changing nothing, past this many inferred triples.")
     ] = None,
@@ -52,6 +55,8 @@ def materialize(
     skip_invalid: SkipInvalid = False,
     threads: Threads = None,
     memory_limit: MemoryLimit = None,
+    engine: Annotated[Literal["duckdb", "spark"], typer.Option(help="What runs the rules.")] = "duckdb",
+    master: Annotated[str | None, typer.Option(metavar="URL", help="The Spark cluster. Default: this machine.")] = None,
 ) -> None:
     """Infer all that follows from the data under the rules.
 
@@ -60,6 +65,32 @@ def materialize(
 
     Example: rulec materialize data/ --db kb.duckdb --rules owl2-rl
     """
+    if engine == "spark":
+        from rulec.api import DEFAULT_RULES, plan_for
+        from rulec.cli.spark import materialize_on_spark
+
+        for option, value in {"--db": db, "--graph": graph, "--base": base}.items():
+            if value is not None:
+                raise typer.BadParameter(f"--engine spark does not take {option}")
+        if master and threads:
+            raise typer.BadParameter("give --master or --threads, not both")
+        if not sources or target in (None, "", "-"):
+            raise typer.BadParameter("--engine spark needs a SOURCE, and a folder to write with -o")
+        materialize_on_spark(
+            sources,
+            str(target),
+            plan_for(rules or [DEFAULT_RULES], partial_rdfs, without or (), disable or ()),
+            master=master or f"local[{threads or '*'}]",
+            memory_limit=memory_limit,
+            syntax=syntax,
+            skip_invalid=skip_invalid,
+            limit=max_inferred,
+            profile=profile,
+        )
+        return
+    if master is not None:
+        raise typer.BadParameter("--master needs --engine spark")
+    output = None if target is None else writable(Path(target))
     if not sources and db is None:
         raise typer.BadParameter("give a SOURCE, a database with --db, or both")
     prints_triples = db is None and output is None
