@@ -13,14 +13,13 @@ from rulec.bench.web.reading import read_config
 from rulec.progress import silent
 
 _LARGEST = ["15-3000-RL", "5-10000-QL"]
-_REPEATS = 3
 
 
 def largest(lab: Lab) -> list[Table]:
     """The largest webs of the multi-ontology benchmark's paper."""
     configs = map(read_config, lab.size(_LARGEST, ["2-50-RL"]))
     webs = (workloads.generated(config, 0, None, lab.scratch, silent) for config in configs)
-    results = measure("Web", webs, Settings(repeats=lab.size(_REPEATS, 1)))
+    results = measure("Web", webs, Settings(repeats=1))
     if results.problems:
         raise Failed("\n".join(results.problems))
     for run in results.runs:
@@ -50,5 +49,5 @@ def _response_times(runs: list[Run]) -> Table:
         times = [amount(group.milliseconds) for group in [*by_size(run).values(), overall]]
         rows.append([run.dataset, *times, count(overall.answers), count(overall.unanswered)])
     columns = ["Web", *map(str, by_size(runs[0])), "All", "Answers", "Unanswered"]
-    note = f"Mean response time in milliseconds by number of patterns: ten queries each, run {_REPEATS} times."
+    note = "Mean response time in milliseconds by number of patterns: ten queries of each size, run once."
     return Table("", columns, rows, note=note)
