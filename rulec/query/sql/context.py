@@ -43,9 +43,15 @@ class Seeds:
 class Environment:
     """What a pattern inherits from those around it."""
 
-    graph: str | None = None  # the id of the active named graph
+    # The active named graph: its id, or under GRAPH ?g a hidden variable that every solution binds to it.
+    graph: str | Var | None = None
     outer: Mapping[Var, Value] = field(default_factory=dict)  # the solution that an EXISTS is testing
     seeds: Mapping[Var, Seeds] = field(default_factory=dict)
+
+    @property
+    def keys(self) -> tuple[Var, ...]:
+        """The variables that every operator must keep, and must work within each value of."""
+        return (self.graph,) if isinstance(self.graph, Var) else ()
 
 
 class Context:

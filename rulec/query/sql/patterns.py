@@ -11,12 +11,11 @@ from rulec.query.sql import aggregates
 from rulec.query.sql.comparisons import sort_keys
 from rulec.query.sql.context import Context, Environment
 from rulec.query.sql.expressions import SOLUTION, Scope
-from rulec.query.sql.families import RESOURCES
 from rulec.query.sql.select import POSITION, Select, union
 from rulec.query.sql.terms import UUID
 from rulec.query.sql.text import FALSE, NULL, all_of, parenthesized
-from rulec.query.sql.triples import join_triples, seeded
-from rulec.query.sql.values import ERROR, Form, Value, coalesce, either, text, unify
+from rulec.query.sql.triples import all_graphs, join_triples, seeded
+from rulec.query.sql.values import ERROR, Value, coalesce, either, text, unify
 from rulec.terms import Term
 
 
@@ -31,9 +30,14 @@ def translate(context: Context, pattern: Pattern, environment: Environment) -> S
         case Project():
             return _project(context, pattern, environment)
         case Basic() | Pipeline():
-            select = Select(context)
-            for step in pattern.steps if isinstance(pattern, Pipeline) else [pattern]:
-                _apply(select, step, environment)
+            steps = pattern.steps if isinstance(pattern, Pipeline) else (pattern,)
+            unbound_graph = environment.keys and not (steps and _reads_graph(steps[0]))
+            select = all_graphs(context, *environment.keys) if unbound_graph else Select(context)
+            for step in steps:
+                if isinstance(step, algebra.Group):
+                    select = _group(select, step, environment)
+                else:
+                    _apply(select, step, environment)
             select.bindings.pop(SOLUTION, None)
             return select
     _agree_with_outer(select, list(select.bindings), environment)
@@ -63,15 +67,9 @@ def _apply(select: Select, step: algebra.Step, environment: Environment) -> None
             other = translate(context, pattern, seeded(select, pattern, unseeded))
             select.left_join(other, lambda value: all_of(*map(_scope(context, value, inner).condition, conditions)))
         case algebra.Minus(pattern):
-            select.minus(translate(context, pattern, seeded(select, pattern, replace(environment, seeds={}))))
-        case algebra.Group(keys, named):
-            arguments = {
-                name: _as_variable(select, found.argument, environment) for name, found in named if found.argument
-            }
-            aggregates.group(
-                select, keys, {name: replace(found, argument=arguments.get(name)) for name, found in named}
-            )
-        case _:
+            other = translate(context, pattern, seeded(select, pattern, replace(environment, seeds={})))
+            select.minus(other, environment.keys)
+        case algebra.Values() | algebra.Union() | algebra.Graph() | Pipeline() | Project():
             select.join(translate(context, step, seeded(select, step, environment)))
 
 
@@ -96,7 +94,8 @@ def _scope(context: Context, own: Callable[[Var], Value], environment: Environme
 
     def exists(pattern: Pattern) -> str:
         outer = {name: value for name in find(pattern, Var) if (value := variable(name)).families}
-        inner = replace(environment, outer=outer)
+        graph = own(*environment.keys).sql if environment.keys else environment.graph
+        inner = replace(environment, graph=graph, outer=outer)
         return "EXISTS " + parenthesized(context.scoped(lambda: translate(context, pattern, inner).render(["1"])))
 
     return Scope(context, variable, exists)
@@ -141,23 +140,48 @@ def _values(context: Context, values: algebra.Values) -> Select:
 
 def _graph(context: Context, graph: algebra.Graph, environment: Environment) -> Select:
     name, pattern = graph.name, graph.pattern
-    steps = pattern.steps if isinstance(pattern, Pipeline) else (pattern,)
-    plain = len(steps) == 1 and isinstance(steps[0], Basic) and next(find(steps, algebra.Repeat), None) is None
     environment = replace(environment, seeds={v: replace(s, in_graph=False) for v, s in environment.seeds.items()})
     if isinstance(name, Term):
         select = translate(context, pattern, replace(environment, graph=context.id(name)))
-        if not plain:  # other patterns can have solutions in an empty graph, but not in one that does not exist
+        if not _reads_graph(pattern):  # it can have solutions in an empty graph, but not in one that does not exist
             select.where(f"EXISTS (FROM {context.named_graphs} WHERE g = {context.id(name)})")
         return select
-    alias = context.alias("graph")
-    current = Value(f"{alias}.g", Form.ID, RESOURCES, nullable=False)
-    select = Select(context, f"(SELECT DISTINCT g FROM {context.named_graphs}) {alias}", {name: current})
-    inner = replace(environment, graph=current.sql)
-    if plain and next(find(steps, algebra.Alternative), None) is None:
-        _apply(select, steps[0], inner)
-    else:
-        select.join_each(lambda: translate(context, pattern, inner))
+    active = context.fresh("graph")
+    select = translate(context, pattern, replace(environment, graph=active))
+    graph_id = select.value(active)
+    if name in select.bindings:
+        own, wanted = unify([select.value(name), graph_id])
+        select.where(f"coalesce({own.sql} = {wanted.sql}, true)")
+    select.bind(name, graph_id)
+    del select.bindings[active]
     return select
+
+
+def _reads_graph(pattern: algebra.Step) -> bool:
+    """Whether it starts by matching a triple of the active graph."""
+    if isinstance(pattern, Pipeline):
+        grouped = any(isinstance(step, algebra.Group) for step in pattern.steps)
+        return bool(pattern.steps) and not grouped and _reads_graph(pattern.steps[0])
+    return isinstance(pattern, Basic) and any(isinstance(triple.p, Var | Term) for triple in pattern.triples)
+
+
+def _group(select: Select, group: algebra.Group, environment: Environment) -> Select:
+    context = select.context
+    named = {
+        name: replace(found, argument=found.argument and _as_variable(select, found.argument, environment))
+        for name, found in group.aggregates
+    }
+    aggregates.group(select, (*environment.keys, *group.keys), named)
+    if group.keys or not environment.keys:
+        return select
+    # Without GROUP BY, a graph with no solutions still has its one group.
+    [key] = environment.keys
+    empty = Select(context)
+    empty.where(FALSE)
+    aggregates.group(empty, (), named)
+    empty.join(all_graphs(context, key))
+    empty.where(f"{empty.bindings[key].sql} NOT IN ({select.render([select.bindings[key].sql])})")
+    return union(context, [select, empty])
 
 
 def _project(context: Context, project: Project, environment: Environment) -> Select:
@@ -169,17 +193,25 @@ def _project(context: Context, project: Project, environment: Environment) -> Se
         parts = [part for variable, down in keys for part in sort_keys(select.value(variable), descending=down)]
         if parts:
             select.bind(POSITION, text(f"create_sort_key({', '.join(parts)})"))
-    select.keep([*project.variables, POSITION])
+    select.keep([*project.variables, *environment.keys, POSITION])
     if project.distinct and not _never_repeats(project):
         _distinct(select)
     if project.offset or project.limit is not None:
-        # The other columns break ties, so that successive pages neither overlap nor leave gaps.
-        tail = (
-            [f"ORDER BY {context.column(POSITION)}, {_column_numbers(select)}"] if POSITION in select.bindings else []
-        )
-        tail += [] if project.limit is None else [f"LIMIT {project.limit}"]
-        select.wrap("page", tail=" ".join([*tail, f"OFFSET {project.offset}"] if project.offset else tail))
+        _slice(select, project.offset, project.limit, environment.keys)
     return select
+
+
+def _slice(select: Select, offset: int, limit: int | None, keys: Sequence[Var]) -> None:
+    ordered = POSITION in select.bindings
+    if keys:
+        order = f" ORDER BY {select.bindings[POSITION].sql}" if ordered else ""
+        nth = f"row_number() OVER (PARTITION BY {', '.join(select.bindings[key].sql for key in keys)}{order})"
+        tail = [f"QUALIFY {nth} " + (f"> {offset}" if limit is None else f"BETWEEN {offset + 1} AND {offset + limit}")]
+    else:
+        # The other columns break ties, so that successive pages neither overlap nor leave gaps.
+        tail = [f"ORDER BY {select.context.column(POSITION)}, {_column_numbers(select)}"] if ordered else []
+        tail += [f"LIMIT {limit}"] * (limit is not None) + [f"OFFSET {offset}"] * bool(offset)
+    select.wrap("page", tail=" ".join(tail))
 
 
 def _column_numbers(select: Select, *, leave: int = 0) -> str:

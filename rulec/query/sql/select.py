@@ -95,10 +95,9 @@ class Select:
         self._sources = self._sources or [_Source(f"(SELECT 1) {self.context.alias('unit')}")]
         self._sources.append(_Source(table, "LEFT JOIN" if outer else "JOIN", tuple(c for c in on if c != TRUE)))
 
-    def join(self, other: Select, *, movable: bool = True) -> None:
-        """Takes in the sources of `other`, which must not be used again. Only if `movable` may a side be wrapped."""
-        keyed = self._key_on_optional(other, outer=False) if movable else {}
-        conditions, merged = self._match(other, keyed, outer=False)
+    def join(self, other: Select) -> None:
+        """Takes in the sources of `other`, which must not be used again."""
+        conditions, merged = self._match(other, outer=False)
         if len(other._sources) == 1:
             self._attach(other._sources[0].table, [*other._where, *conditions])
         else:
@@ -110,32 +109,21 @@ class Select:
     def left_join(self, other: Select, condition: Callable[[Callable[[Var], Value]], str]) -> None:
         """`condition` is given the values of the variables in a pair of compatible solutions."""
         other.wrap("optional")
-        conditions, merged = self._match(other, self._key_on_optional(other, outer=True), outer=True)
+        conditions, merged = self._match(other, outer=True)
         conditions.append(condition(lambda variable: self._common(other, variable)))
         table = other._from(" ")
         self._attach(f"({table})" if len(other._sources) > 1 else table, conditions, outer=True)
         optional = {variable: replace(value, nullable=True) for variable, value in other.bindings.items()}
         self._bind_all(optional | merged)
 
-    def join_each(self, build: Callable[[], Select]) -> None:
-        """Joins a table that is computed anew for each row, and may refer to that row."""
-        bindings: dict[Var, Value] = {}
-
-        def statement() -> str:
-            inner = build()
-            bindings.update(inner.bindings)
-            return inner.render(inner.columns())
-
-        name = self.context.alias("each")
-        table = f"LATERAL {parenthesized(self.context.scoped(statement))} {name}"
-        self.join(Select(self.context, table, _as_columns(self.context, name, bindings)), movable=False)
-
     def correlate(self, outer: Mapping[Var, Value]) -> None:
         """Joins the one solution that the enclosing query has reached."""
         self.join(Select(self.context, None, outer))
 
-    def minus(self, other: Select) -> None:
-        shared = self._shared(other)
+    def minus(self, other: Select, keys: Sequence[Var] = ()) -> None:
+        """The solutions must agree on `keys` too, which do not count as shared variables."""
+        other.where(*(f"{self.bindings[key].sql} = {other.bindings[key].sql}" for key in keys))
+        shared = [variable for variable in self._shared(other) if variable not in keys]
         pairs = [unify([self.value(variable), other.value(variable)]) for variable in shared]
         # The solutions must agree on at least one variable, and disagree on none.
         equalities = [f"{left.sql} = {right.sql}" for left, right in pairs]
@@ -164,8 +152,9 @@ class Select:
             return certain[0]
         return replace(stored[0], families=certain[0].families & certain[-1].families or stored[0].families)
 
-    def _match(self, other: Select, keyed: dict[Var, str], *, outer: bool) -> tuple[list[str], dict[Var, Value]]:
+    def _match(self, other: Select, *, outer: bool) -> tuple[list[str], dict[Var, Value]]:
         """The conditions under which two solutions are compatible, and the values of their shared variables."""
+        keyed = self._key_on_optional(other, outer=outer)
         conditions, merged = [], {}
         for variable in self._shared(other):
             left, right = self.value(variable), other.value(variable)

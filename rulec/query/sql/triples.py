@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from rulec.query.algebra import Alternative, AnyBut, Chain, Inverse, Node, Path, Repeat, Triple, Var, find
 from rulec.query.sql.context import Context, Environment, Seeds
-from rulec.query.sql.families import ANY
+from rulec.query.sql.families import ANY, RESOURCES
 from rulec.query.sql.ordering import MOST_FREE_JOINS, forced_order
 from rulec.query.sql.select import Select, union
+from rulec.query.sql.text import parenthesized
 from rulec.query.sql.values import Form, Value
 from rulec.terms import Term
 
@@ -31,7 +32,7 @@ def join_triples(select: Select, triples: Iterable[Triple], environment: Environ
     while waiting:
         triple = min(waiting, key=lambda candidate: _priority(candidate, select, environment))
         waiting.remove(triple)
-        if select.width >= MOST_FREE_JOINS and environment.graph is None:
+        if select.width >= MOST_FREE_JOINS:
             select.materialize("joined")
         if isinstance(triple.p, Repeat | Alternative):
             select.join(_path(context, triple, seeded(select, triple, environment, in_graph)))
@@ -74,7 +75,9 @@ def seeded(select: Select, user: object, environment: Environment, in_graph: Ite
 def scan(context: Context, triple: Triple, environment: Environment) -> Select:
     alias = context.alias("t")
     select = Select(context, f"{context.default_graph if environment.graph is None else context.named_graphs} {alias}")
-    if environment.graph is not None:
+    if isinstance(environment.graph, Var):
+        select.bind(environment.graph, _graph_column(alias))
+    elif environment.graph is not None:
         select.where(f"{alias}.g = {environment.graph}")
     for place, node in (("p", triple.p), ("s", triple.s), ("o", triple.o)):
         if isinstance(node, AnyBut):
@@ -84,6 +87,15 @@ def scan(context: Context, triple: Triple, environment: Environment) -> Select:
             assert isinstance(node, Var | Term)
             _place(select, node, Value(f"{alias}.{place}", Form.ID, context.families[place], nullable=False))
     return select
+
+
+def all_graphs(context: Context, variable: Var) -> Select:
+    alias = context.alias("graphs")
+    return Select(context, f"(SELECT DISTINCT g FROM {context.named_graphs}) {alias}", {variable: _graph_column(alias)})
+
+
+def _graph_column(table: str) -> Value:
+    return Value(f"{table}.g", Form.ID, RESOURCES, nullable=False)
 
 
 def _place(select: Select, node: Node, column: Value) -> None:
@@ -98,7 +110,7 @@ def _place(select: Select, node: Node, column: Value) -> None:
 def _matches(context: Context, triple: Triple, environment: Environment) -> Select:
     select = Select(context)
     join_triples(select, [triple], environment)
-    select.keep(node for node in (triple.s, triple.o) if isinstance(node, Var))
+    select.keep(node for node in (triple.s, triple.o, *environment.keys) if isinstance(node, Var))
     return select
 
 
@@ -114,25 +126,28 @@ def _path(context: Context, triple: Triple, environment: Environment) -> Select:
     if certainty(end) > certainty(start):
         start, end, repeat = end, start, replace(repeat, path=Inverse(repeat.path))
     pairs = _reachable(context, start, repeat, environment)
-    select = Select(context, pairs)
+    select = Select(context, pairs, {key: _graph_column(pairs) for key in environment.keys})
     for node, column in ((start, "start"), (end, "node")):
         _place(select, node, Value(f"{pairs}.{column}", Form.ID, ANY, nullable=False))
     return select
 
 
 def _reachable(context: Context, start: Node, repeat: Repeat, environment: Environment) -> str:
-    """Defines a table of distinct pairs (start, node), for no more starts than are wanted, and returns its name."""
+    """Defines a table of distinct pairs (start, node), with g under GRAPH ?g, for no more starts than are wanted."""
     step = _single_step(repeat.path) if repeat.many else repeat.path
     edges = _matches(context, Triple(_START, step, _END), Environment(environment.graph)).wrap("edges")
     source, target = (f"{edges}.{context.column(variable)}" for variable in (_START, _END))
     seeds = Seeds(context.stored(start).sql, in_graph=True) if isinstance(start, Term) else environment.seeds.get(start)
-    one_step = f"SELECT {source} AS start, {target} AS node FROM {edges}"
+    graphs = [f"{edges}.{context.column(key)}" for key in environment.keys]
+    with_graph = "".join(f", {graph} AS g" for graph in graphs)
+    one_step = f"SELECT {source} AS start, {target} AS node{with_graph} FROM {edges}"
     one_step += f" WHERE {source} IN ({seeds.sql})" if seeds else ""
     name = context.alias("reach")
     anchor = _no_step(context, start, seeds, environment) if _may_stay(repeat) else one_step
-    further = f"SELECT {name}.start, {target} FROM {name} JOIN {edges} ON {source} = {name}.node"
+    further = f"SELECT {name}.start, {target}{with_graph} FROM {name} JOIN {edges} ON {source} = {name}.node"
+    further += "".join(f" AND {graph} = {name}.g" for graph in graphs)
     context.define(name, f"{anchor}\nUNION\n{further if repeat.many else one_step}")
-    return presumed_small(context, name, ["start", "node"]) if seeds and repeat.many else name
+    return presumed_small(context, name, ["start", "node", *["g"] * len(graphs)]) if seeds and repeat.many else name
 
 
 def presumed_small(context: Context, table: str, columns: list[str]) -> str:
@@ -143,15 +158,21 @@ def presumed_small(context: Context, table: str, columns: list[str]) -> str:
 
 def _no_step(context: Context, start: Node, seeds: Seeds | None, environment: Environment) -> str:
     """A constant is at no distance from itself. A variable ranges only over the graph's subjects and objects."""
-    if seeds and seeds.in_graph:
-        nodes = f"SELECT {seeds.sql}" if isinstance(start, Term) else seeds.sql
+    keys = environment.keys
+    if seeds and isinstance(start, Term):
+        graphs = all_graphs(context, *keys) if keys else Select(context)
+        nodes = graphs.render([seeds.sql, *(graphs.bindings[key].sql for key in keys)])
+    elif seeds and seeds.in_graph and not keys:
+        nodes = seeds.sql
     else:
-        sides = [scan(context, Triple(_START, AnyBut(()), _END), environment) for _ in range(2)]
-        columns = [side.bindings[variable].sql for side, variable in zip(sides, (_START, _END), strict=True)]
-        for side, column in zip(sides, columns, strict=True):
-            side.where(*([f"{column} IN ({seeds.sql})"] if seeds else []))
-        nodes = "\nUNION\n".join(side.render([column]) for side, column in zip(sides, columns, strict=True))
-    return f"SELECT id AS start, id AS node FROM ({nodes}) nodes(id)"
+        sides = []
+        for variable in (_START, _END):
+            side = scan(context, Triple(_START, AnyBut(()), _END), environment)
+            side.where(*([f"{side.bindings[variable].sql} IN ({seeds.sql})"] if seeds else []))
+            sides.append(side.render([side.bindings[wanted].sql for wanted in (variable, *keys)]))
+        nodes = "\nUNION\n".join(sides)
+    with_graph = ", g" * len(keys)
+    return f"SELECT id AS start, id AS node{with_graph} FROM {parenthesized(nodes)} nodes(id{with_graph})"
 
 
 def _may_stay(path: Path) -> bool:
