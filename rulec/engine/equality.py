@@ -14,11 +14,9 @@ from rulec.plan import tuning
 from rulec.plan.census import BEGINNING, MAIN, Window
 from rulec.plan.shapes import Equality
 from rulec.sql import trees as t
-from rulec.sql.matching import stored
+from rulec.sql.matching import ALIASES, stored
 from rulec.sql.trees import Query
 from rulec.terms import FIRST_BLANK_ID
-
-ALIASES = "SELECT id FROM _rulec.same WHERE id <> rep"
 
 
 def canonical(triples: Query, changed_after: int | None = None) -> Query:

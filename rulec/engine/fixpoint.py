@@ -15,7 +15,7 @@ from rulec.engine.equality import Merger
 from rulec.engine.facts import Facts
 from rulec.engine.meter import Meter
 from rulec.engine.scheduling import Scheduler
-from rulec.plan.binding import Bound, bind
+from rulec.plan.binding import Bound, bind, on_representatives
 from rulec.plan.census import BEGINNING
 from rulec.plan.clauses import Clause
 from rulec.plan.optimisations import Optimisation
@@ -81,7 +81,11 @@ class Fixpoint:
     def _jobs(self, clauses: Sequence[Clause]) -> dict[Clause, list[Variant]]:
         jobs = {}
         for clause in clauses:
-            if variants := new_variants(self.facts, self._without_components(self.bound(clause)), self.seen[clause]):
+            bound = self._without_components(self.bound(clause))
+            variants = new_variants(self.facts, bound, self.seen[clause])
+            if self.facts.vocabulary.has_classes and any(variant.fans_out for variant in variants):
+                variants = new_variants(self.facts, on_representatives(bound), self.seen[clause])
+            if variants:
                 jobs[clause] = variants
                 for variant in variants:
                     span_only(variant)

@@ -9,13 +9,13 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 from rulec.engine.components import label_components
-from rulec.engine.equality import ALIASES, canonical, representatives
+from rulec.engine.equality import canonical, representatives
 from rulec.engine.facts import Facts, Origin
 from rulec.plan.census import BEGINNING, MAIN, Window
 from rulec.plan.optimisations import Optimisation
 from rulec.sql import bitmaps
 from rulec.sql import trees as t
-from rulec.sql.matching import stored
+from rulec.sql.matching import ALIASES, stored
 from rulec.sql.novelty import choose_method
 from rulec.sql.trees import Query
 

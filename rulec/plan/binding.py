@@ -7,7 +7,7 @@ condition, a context or a fresh node looks at is split in two: `x` holds the rep
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rulec.plan.census import BEGINNING, MAIN, Census, Slot, Window
 from rulec.plan.clauses import Clause, variables_of
@@ -104,6 +104,12 @@ def bind(clause: Clause, vocabulary: Vocabulary, census: Census, *, exact: bool 
         equates,
         bool(split) or any(vocabulary.ids[term] in vocabulary.representatives for term in constants),
     )
+
+
+def on_representatives(bound: Bound) -> Bound:
+    """Passes over the facts that a merge has outdated. Matching them is sound, and in small joins cheaper than this."""
+    slots = dict.fromkeys(slot for context, slots in bound.premises if context == MAIN for slot in slots)
+    return replace(bound, checks=bound.checks + tuple(Check("current", (s,)) for s in slots if isinstance(s, str)))
 
 
 def check_of(condition: Condition, slot_of: Callable[[Node], Slot]) -> Check:

@@ -130,6 +130,15 @@ def work(tree: Tree) -> float:
     return tree.rows
 
 
+def scanned(tree: Tree) -> float:
+    match tree:
+        case Join():
+            return scanned(tree.probe) + scanned(tree.build)
+        case Members():
+            return scanned(tree.source)
+    return tree.rows
+
+
 def _join_rows(left: Tree, right: Tree) -> float:
     shared = left.distinct.keys() & right.distinct.keys()
     keys = prod(max(left.distinct[name], right.distinct[name], 1) for name in shared)

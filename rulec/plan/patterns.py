@@ -17,7 +17,7 @@ Domains = dict[str, Set[int]]
 class Check(NamedTuple):
     """A condition over slots."""
 
-    test: Literal["differ", "earlier", "not blank", "not literal", "literal", "=", "!=", "in", "not in"]
+    test: Literal["differ", "earlier", "current", "not blank", "not literal", "literal", "=", "!=", "in", "not in"]
     slots: tuple[Slot, ...]
 
     @property

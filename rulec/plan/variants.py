@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from rulec.plan import tuning
 from rulec.plan.binding import Bound
 from rulec.plan.census import BEGINNING, Census, Window
-from rulec.plan.joins import Join, Members, Scan, Tree, join_all, scan_of, work
+from rulec.plan.joins import Join, Members, Scan, Tree, join_all, scan_of, scanned, work
 from rulec.plan.optimisations import Optimisation
 from rulec.plan.patterns import Check, Domains, Pattern, extent_of, narrow
 
@@ -21,6 +21,11 @@ class Variant:
     tree: Tree
     domains: Domains  # all the values that a variable can have, where they are known
     work: float
+
+    @property
+    def fans_out(self) -> bool:
+        """Whether its joins give far more rows than they read."""
+        return self.work > 3 * scanned(self.tree) + tuning.SMALL
 
     def values(self, place: int) -> Set[int] | None:
         """What the conclusion can have in one place, if that is known."""

@@ -19,6 +19,8 @@ from rulec.terms import FIRST_BLANK_ID
 _LISTED_PREDICATES = 100
 _LISTED_OBJECTS = 24
 
+ALIASES = "SELECT id FROM _rulec.same WHERE id <> rep"
+
 Lookup = Callable[[str], Expression]
 
 
@@ -95,6 +97,8 @@ def id_test(check: Check, lookup: Lookup) -> Expression:
             return exp.GT(this=left, expression=t.number(0))
         case "literal":
             return exp.LT(this=left, expression=t.number(0))
+        case "current":
+            return t.fill(f"$id NOT IN ({ALIASES})", id=left)
         case "earlier":
             return exp.LT(this=left, expression=others[0])
     return t.differ(left, others[0])
@@ -197,9 +201,12 @@ def _members(tree: Members, columns: Mapping[str, Slot]) -> Query:
     joins = []
     for variable, (representative, enough) in tree.members.items():
         alias = column_name(variable)
-        members = (
-            t.table("same") if enough is None else t.query("SELECT id, rep FROM _rulec.same WHERE rank <= $n", n=enough)
+        # Where no member passes a check, the representative comes through instead, and fails it later.
+        wanted = [id_test(check, lambda _: t.column("id")) for check in tree.checks if check.slots == (variable,)]
+        if enough is not None:
+            wanted.append(exp.LTE(this=t.column("rank"), expression=t.number(enough)))
+        source = t.subquery(
+            t.select({"id": t.column("id"), "rep": t.column("rep")}, t.table("same"), where=wanted), alias
         )
-        source = t.subquery(t.query("SELECT id, rep FROM $members AS m", members=members), alias)
         joins.append(t.join(source, [t.equal(t.column("rep", alias), lookup(representative))], "LEFT"))
     return _select(tree, columns, lookup, t.subquery(matches(tree.source), "a"), joins)
