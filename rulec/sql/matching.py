@@ -205,8 +205,7 @@ def _members(tree: Members, columns: Mapping[str, Slot]) -> Query:
         wanted = [id_test(check, lambda _: t.column("id")) for check in tree.checks if check.slots == (variable,)]
         if enough is not None:
             wanted.append(exp.LTE(this=t.column("rank"), expression=t.number(enough)))
-        source = t.subquery(
-            t.select({"id": t.column("id"), "rep": t.column("rep")}, t.table("same"), where=wanted), alias
-        )
+        members = t.select({"id": t.column("id"), "rep": t.column("rep")}, t.table("same"), where=wanted)
+        source = t.subquery(members, alias)
         joins.append(t.join(source, [t.equal(t.column("rep", alias), lookup(representative))], "LEFT"))
     return _select(tree, columns, lookup, t.subquery(matches(tree.source), "a"), joins)
