@@ -31,7 +31,7 @@ _OWN_TRIPLES = f"""SELECT ?s ?p ?o WHERE {{ ?s ?p ?o
 def on_brick(lab: Lab) -> list[Table]:
     """Brick 1.1 with Soda Hall, beside the three peers."""
     workload = Workload("Brick", (lab.public("brick"),), {"own": _OWN_TRIPLES}, "owl2-rl", published={"own": 25_871})
-    runs = _compare(lab, workload, PEERS, time_limit=lab.size(120, 5))
+    runs = _compare(lab, workload, PEERS, time_limit=lab.size(120, 10))
     ours, reasonable = runs["rulec"], runs["reasonable"]
     ratio = _ratio(ours.process_seconds, reasonable.process_seconds)
     goals = [
@@ -47,7 +47,7 @@ def on_lubm(lab: Lab) -> list[Table]:
     def workload(size: int) -> Workload:
         return replace(lubm.workload(f"LUBM({size})", (lab.lubm(size),), size), reference="owl2-rl")
 
-    small = _compare(lab, workload(1), PEERS, time_limit=lab.size(150, 8))
+    small = _compare(lab, workload(1), PEERS, time_limit=lab.size(150, 15))
     large = small if lab.quick else _compare(lab, workload(10), ("reasonable", "clingo"), time_limit=75)
     ours, reasonable = large["rulec"], large["reasonable"]
     detail = f"{megabytes(ours.peak_memory_bytes)} MB against {megabytes(reasonable.peak_memory_bytes)} MB"
