@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from rulec.engine.components import label_components
 from rulec.engine.equality import canonical, representatives
 from rulec.engine.facts import Facts, Origin
+from rulec.engine.strides import double, thin
 from rulec.plan.census import BEGINNING, MAIN, Window
 from rulec.plan.optimisations import Optimisation
 from rulec.sql import bitmaps
@@ -44,7 +45,7 @@ class Paths:
     def follow(self) -> None:
         """Extends the newest paths by one stride a round. Strides double for as long as they stay few."""
         facts = self.facts
-        edges = self._collect_edges()
+        edges = thin(facts.backend, self._collect_edges())
         if not edges:
             return
         if facts.sources(self.context, self.predicates, Window(BEGINNING, self.seen)):
@@ -56,7 +57,7 @@ class Paths:
             rounds += 1
             doubled = None
             if doubling and rounds >= _ROUNDS_BEFORE_DOUBLING:
-                doubled = self._double_strides(limit=2 * edges)
+                doubled = double(facts.backend, limit=2 * edges)
                 doubling = doubled is not None
             strides = strides if doubled is None else doubled
             # A stride twice as long has to start from the paths of the last two rounds.
@@ -130,19 +131,6 @@ class Paths:
         if method == "pack o":
             longer = bitmaps.pack(longer, "o", ["s", "p"])
         return self.facts.add(longer, known, Origin.CLOSURE, method=method)
-
-    def _double_strides(self, limit: int) -> int | None:
-        """Replaces the strides by their pairs, unless those are more than `limit`."""
-        [(pairs,)] = self.facts.backend.rows(
-            t.query(
-                """SELECT SUM(d.degree) FROM rulec_edges e
-                JOIN (SELECT p, s, COUNT(*) AS degree FROM rulec_edges GROUP BY p, s) d ON d.s = e.o AND d.p = e.p"""
-            )
-        )
-        if not pairs or pairs > limit:
-            return None
-        doubled = "SELECT DISTINCT a.s, a.p, b.o FROM rulec_edges a JOIN rulec_edges b ON b.s = a.o AND b.p = a.p"
-        return self.facts.backend.create("rulec_edges", t.query(doubled))
 
 
 _NUMBER_OF_NEW_PAIRS = """

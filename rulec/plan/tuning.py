@@ -7,6 +7,8 @@ LISTED_AT_ONCE = 100_000
 FEW_OBJECTS = 5_000
 # Up to this many members of equality classes are kept in memory.
 LISTED_MEMBERS = 100_000
+# Edges are thinned out when they form this many times more paths of two.
+DENSE = 20
 # Below this many rows, starting a statement costs more than running it.
 CHEAP = 100_000
 # From this many candidates, bitmaps can repay the cost of unpacking them.

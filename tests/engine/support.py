@@ -52,7 +52,8 @@ def unlabelled(triples):
 
 def treat_as_large(monkeypatch):
     """Lowers the thresholds, so that a dozen triples take the paths that millions do."""
-    for name, value in {"SMALL": 2, "CHEAP": 4, "WORTH_PACKING": 0, "LISTED_MEMBERS": 2, "FEW_OBJECTS": 3}.items():
+    lowered = {"SMALL": 2, "CHEAP": 4, "WORTH_PACKING": 0, "LISTED_MEMBERS": 2, "FEW_OBJECTS": 3, "DENSE": 0}
+    for name, value in lowered.items():
         monkeypatch.setattr(tuning, name, value)
 
 

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from rulec import rules
+from rulec.engine import paths, strides
 from tests import naive
 from tests.engine.support import closure, data_file, facts, materialized, pie, treat_as_large
 
@@ -57,6 +58,17 @@ def test_paths_equal_reachability_as_edges_come_and_go(seed, tmp_path, monkeypat
             store.load(data_file(tmp_path, links(added)))
             edges |= added
         assert closure(store) == reachable()
+
+
+@pytest.mark.parametrize("cycle", [False, True])
+def test_edges_that_arrive_closed_are_thinned_out(cycle, tmp_path, monkeypatch):
+    treat_as_large(monkeypatch)
+    left = []
+    monkeypatch.setattr(paths, "thin", lambda *given: left.append(strides.thin(*given)) or left[-1])
+    closed = [(a, b) for a in range(30) for b in range(30) if cycle or a < b]
+    with materialized(tmp_path, pie(TRANSITIVE), links([*closed, (29, 30), (31, 0)])) as store:
+        assert closure(store) == links([*closed, *((a, 30) for a in range(30)), *((31, b) for b in range(31))])
+    assert left[0] < 4 * 30
 
 
 def test_loading_a_pair_that_a_component_has_changes_nothing(tmp_path):
