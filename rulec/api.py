@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any
 
-from rulec import layout
+from rulec import arguments, layout
 from rulec.diagnostics import Error, warn
+from rulec.display import html_table
 from rulec.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -46,6 +47,9 @@ def connect(
     """Opens a database file, or one in memory. `progress(task, done, total)` is called during long work."""
     from rulec.store.database import Database
 
+    if progress is not None and not callable(progress):
+        raise Error(f"progress must be a function of (task, done, total), not {progress!r}")
+    path = None if path is None else arguments.path(path, "the database")
     database = Database(path, read_only=read_only, create=create, threads=threads, memory_limit=memory_limit)
     return Store(database, progress or silent)
 
@@ -58,7 +62,7 @@ def plan_for(rules: Iterable[Rules], partial_rdfs: bool, without: Iterable[str],
     ruleset = load(*rules, partial_rdfs=partial_rdfs, without=without)
     for warning in ruleset.warnings:
         warn(warning)
-    return make_plan(ruleset, enabled(disable))
+    return make_plan(ruleset, enabled(arguments.names(disable, "an optimisation")))
 
 
 @dataclass(frozen=True)
@@ -70,8 +74,6 @@ class Materialization:
     profile: tuple[RuleCost, ...] = ()
 
     def _repr_html_(self) -> str:
-        from rulec.display import html_table
-
         if not self.profile:
             return html_table(("ruleset", "seconds"), [(self.ruleset, self.seconds)])
         return html_table(("rule", "seconds", "new triples"), [(c.rule, c.seconds, c.triples) for c in self.profile])
@@ -95,8 +97,6 @@ class Store:
         return f"<rulec.Store {self._database.path or 'in memory'}>"
 
     def _repr_html_(self) -> str:
-        from rulec.display import html_table
-
         facts = {"database": self._database.path or "in memory", **self.stats()}
         return html_table((), [(name.replace("_", " "), "none" if v is None else v) for name, v in facts.items()])
 
@@ -156,8 +156,7 @@ class Store:
         from rulec.tasks import ignored_constructs
 
         start = time.perf_counter()
-        if max_inferred is not None and max_inferred < 0:
-            raise Error(f"the limit on inferred triples cannot be {max_inferred}")
+        arguments.check_limit(max_inferred, "the limit on inferred triples", 0)
         plan = self._plan(rules, partial_rdfs, without, disable)
         with self._writing():
             if not isinstance(sources, list | tuple) or sources:
@@ -218,6 +217,7 @@ class Store:
         from rulec.store.prefixes import prefixes
         from rulec.violations import Violation
 
+        arguments.check_limit(limit, "the limit on violations", 1)
         with self._reasoning() as maintainer:
             facts = maintainer.reasoner().facts
             found = list(violations(facts, limit))
@@ -309,7 +309,9 @@ class Store:
     ) -> None:
         from rulec.store.loading import LoadOptions, stage
 
-        flat = [item for source in sources for item in (source if isinstance(source, list | tuple) else [source])]
+        flat = arguments.flattened(sources)
+        if not flat:
+            warn("no source was given, so there is nothing to read")
         stage(self._database, flat, LoadOptions(graph, base, format, skip_invalid), self._progress, intern=intern)
 
     def _add(self, *, reason: bool = True) -> int:
@@ -329,10 +331,8 @@ class Store:
         record = None if rules else self._database.meta("ruleset")
         if record is None:
             return plan_for(rules or [DEFAULT_RULES], partial_rdfs, without, disable)
-        return make_plan(
-            restore(record, partial_rdfs=partial_rdfs, without=without),
-            enabled(disable),
-        )
+        ruleset = restore(record, partial_rdfs=partial_rdfs, without=without)
+        return make_plan(ruleset, enabled(arguments.names(disable, "an optimisation")))
 
     def _warn_if_unmaterialized(self) -> None:
         if not self._said_unmaterialized and self._database.meta("ruleset") is None:

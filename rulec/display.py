@@ -1,19 +1,39 @@
-"""Tables for notebooks. Every cell is escaped."""
+"""Text for people: counts, safe characters for a terminal, and escaped tables for a notebook."""
 
 from collections.abc import Iterable, Sequence
-from html import escape
+
+# Keeps a notebook from reading dollar signs as mathematics.
+NO_MATH = 'class="tex2jax_ignore mathjax_ignore"'
+
+_SHORT_ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def cell_text(value: object) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:.3f}" if isinstance(value, float) else str(value)
+
+
+def printable(text: str) -> str:
+    """Control characters as Turtle's escapes, so that users' text cannot drive a terminal or break a line."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else _escaped(c) for c in text)
+
+
+def _escaped(character: str) -> str:
+    code = ord(character)
+    return _SHORT_ESCAPES.get(character) or (f"\\u{code:04X}" if code <= 0xFFFF else f"\\U{code:08X}")
 
 
 def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    head = "".join(f'<th style="text-align:left">{escape(name)}</th>' for name in header)
-    body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
-    # The classes keep MathJax away from dollar signs.
-    return f'<table class="tex2jax_ignore mathjax_ignore"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    head = "".join(_html_cell("th", name) for name in header)
+    body = "".join(f"<tr>{''.join(_html_cell('td', value) for value in row)}</tr>" for row in rows)
+    return f"<table {NO_MATH}><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, int):
-        return f"<td>{value:,}</td>"
-    if isinstance(value, float):
-        return f"<td>{value:.3f}</td>"
-    return f'<td style="text-align:left">{escape(str(value))}</td>'
+def _html_cell(tag: str, value: object) -> str:
+    from html import escape
+
+    style = "" if isinstance(value, int | float) else ' style="text-align:left"'  # notebooks align to the right
+    return f"<{tag}{style}>{escape(cell_text(value))}</{tag}>"

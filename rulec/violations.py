@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from rulec.rules.model import Atom, Node, Rule, Variable
 from rulec.store.interop import to_rdflib
-from rulec.store.prefixes import abbreviate
-from rulec.terms import Term
+from rulec.terms import Term, abbreviate
 
 if TYPE_CHECKING:
     from rdflib.term import Node as RdflibNode
@@ -71,4 +70,4 @@ class Violation:
 
     def _spell(self, node: Node, prefixes: Mapping[str, str]) -> str:
         term = self._binding.get(node) if isinstance(node, Variable) else node
-        return f"?{node}" if term is None else abbreviate(term, prefixes) if prefixes else str(term)
+        return f"?{node}" if term is None else abbreviate(term, prefixes)

@@ -96,10 +96,10 @@ class Fixpoint:
     def _without_components(self, bound: Bound) -> Bound:
         """A symmetry clause has nothing to add to a predicate whose components are written out."""
         closer = self._symmetric.get(bound.clause)
-        if closer is None:
+        if closer is None or not closer.component_predicates:
             return bound
-        others = tuple(Check("differ", (bound.head[1][1], predicate)) for predicate in closer.component_predicates)
-        return replace(bound, checks=bound.checks + others)
+        others = Check("none of", (bound.head[1][1], *closer.component_predicates))
+        return replace(bound, checks=(*bound.checks, others))
 
     def _apply_shapes(self, meter: Meter) -> None:
         while True:

@@ -16,7 +16,7 @@ from rulec.engine.facts import Origin, table_of
 from rulec.engine.meter import Meter
 from rulec.engine.reasoner import Reasoner
 from rulec.engine.survey import survey
-from rulec.plan.binding import Bound, bind
+from rulec.plan.binding import Bound, bind, with_merged_matches
 from rulec.plan.census import BEGINNING, MAIN, Census, Source
 from rulec.plan.patterns import Check, Pattern
 from rulec.plan.variants import Variant, specialise
@@ -145,6 +145,8 @@ class Retraction:
     def _using(self, bound: Bound, doomed: Census) -> Iterator[Variant]:
         """The variants that have a doomed fact for one premise."""
         facts = self.facts
+        if facts.vocabulary.has_classes:
+            bound = with_merged_matches(bound)
         for lead in range(len(bound.premises)):
             patterns = [
                 Pattern(context, slots, doomed if index == lead else facts.census, facts.everything)

@@ -46,6 +46,7 @@ class Bound:
     clause: Clause
     premises: tuple[tuple[int, Slots], ...]  # each with its context
     checks: tuple[Check, ...]
+    shortcuts: tuple[Check, ...]  # those of the checks that only turn away conclusions that hold already
     head: tuple[int, Slots]
     outputs: Mapping[Variable, str]
     representatives: Mapping[str, str]  # x from x', where a context binds x'
@@ -90,13 +91,14 @@ def bind(clause: Clause, vocabulary: Vocabulary, census: Census, *, exact: bool 
         return None if needs_all else len(own) + 1
 
     checks = [check_of(condition, member) for condition in conditions]
-    checks += [check_of(condition, concluded) for condition in (*on_classes, *clause.shortcuts)]
+    shortcuts = [check_of(condition, concluded) for condition in (*on_classes, *clause.shortcuts)]
     constants = [node for atom in clause.premises if not atom.context for node in atom.nodes if isinstance(node, Term)]
     ordered = [variable for variable in clause.bound if variable in split]
     return Bound(
         clause,
         tuple((vocabulary.context(a), (matched(a.s, a), matched(a.p, a), matched(a.o, a))) for a in clause.premises),
-        tuple(dict.fromkeys(checks)),
+        tuple(dict.fromkeys(checks + shortcuts)),
+        tuple(check for check in shortcuts if check not in checks),
         (vocabulary.context(head), (concluded(head.s), concluded(head.p), concluded(head.o))),
         {variable: str(concluded(variable)) for variable in clause.outputs},
         {v.name: str(member(v)) for v in ordered if v in in_context},
@@ -110,6 +112,11 @@ def on_representatives(bound: Bound) -> Bound:
     """Passes over the facts that a merge has outdated. Matching them is sound, and in small joins cheaper than this."""
     slots = dict.fromkeys(slot for context, slots in bound.premises if context == MAIN for slot in slots)
     return replace(bound, checks=bound.checks + tuple(Check("current", (s,)) for s in slots if isinstance(s, str)))
+
+
+def with_merged_matches(bound: Bound) -> Bound:
+    """Also finds the matches whose terms have merged since they were first made, and which now look idle."""
+    return replace(bound, checks=tuple(check for check in bound.checks if check not in bound.shortcuts))
 
 
 def check_of(condition: Condition, slot_of: Callable[[Node], Slot]) -> Check:

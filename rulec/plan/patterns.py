@@ -12,12 +12,15 @@ from rulec.plan.census import Batch, Census, Slot, Tally, Triple, Window
 from rulec.terms import FIRST_BLANK_ID
 
 Domains = dict[str, Set[int]]
+# "earlier" compares steps, and "current" fails for a term that has another for its representative.
+IdTest = Literal["differ", "none of", "earlier", "current", "not blank", "not literal", "literal"]
+Test = IdTest | Literal["=", "!=", "in", "not in"]
 
 
 class Check(NamedTuple):
     """A condition over slots."""
 
-    test: Literal["differ", "earlier", "current", "not blank", "not literal", "literal", "=", "!=", "in", "not in"]
+    test: Test
     slots: tuple[Slot, ...]
 
     @property
@@ -114,9 +117,9 @@ def _count(extent: Extent, allowed: Sequence[Set[int] | None], checks: Sequence[
     """Keeps the batches that have an allowed predicate and object, and lists their facts if that is possible now."""
     _, predicates, objects = allowed
     s, p, o = extent.pattern.slots
-    unequal = [set(check.slots) for check in checks if check.test == "differ"]
-    excluded = set().union(*(pair for pair in unequal if p in pair)) - {p}
-    batches = [batch for batch in extent.batches if not batch.only_loops] if {s, o} in unequal else extent.batches
+    no_loops = any(check.test == "differ" and set(check.slots) == {s, o} for check in checks)
+    excluded = set().union(*(c.slots[1:] for c in checks if c.test in ("differ", "none of") and c.slots[0] == p))
+    batches = [batch for batch in extent.batches if not batch.only_loops] if no_loops else extent.batches
     if predicates is not None or excluded:
         batches = [
             b for b in batches if (predicates is None or b.predicate in predicates) and b.predicate not in excluded
@@ -169,8 +172,9 @@ def _filter(
         place = slots.index(left)
         if test in _KINDS:
             triples = [triple for triple in triples if triple[place] in _KINDS[test]]
-        elif test == "differ" and isinstance(others[0], int):
-            triples = [triple for triple in triples if triple[place] != others[0]]
+        elif test in ("differ", "none of") and isinstance(others[0], int):
+            excluded = set(others)
+            triples = [triple for triple in triples if triple[place] not in excluded]
         elif test == "differ" and others[0] in slots:
             other = slots.index(others[0])
             triples = [triple for triple in triples if triple[place] != triple[other]]

@@ -99,6 +99,8 @@ def id_test(check: Check, lookup: Lookup) -> Expression:
             return exp.LT(this=left, expression=t.number(0))
         case "current":
             return t.fill(f"$id NOT IN ({ALIASES})", id=left)
+        case "none of":
+            return exp.Not(this=exp.In(this=left, expressions=others))
         case "earlier":
             return exp.LT(this=left, expression=others[0])
     return t.differ(left, others[0])
@@ -189,6 +191,8 @@ def _least(tree: Tree, variable: str) -> Query:
     fields: dict[str, Expression] = {key: t.column(key) for key in keys}
     fields[column_name(variable)] = exp.Min(this=t.column(column_name(variable)))
     grouped = t.select(fields, t.subquery(matches(tree), "u"))
+    if not keys:
+        return grouped.having(t.fill("COUNT(*) > 0"), copy=False)  # or no rows would give one NULL
     return grouped.group_by(*map(t.column, keys), copy=False)
 
 

@@ -12,6 +12,8 @@ from sqlglot.errors import ErrorLevel
 Expression = exp.Expr
 Query = exp.Query
 
+# Longer chains of AND or UNION are nested in halves, since parsers and printers limit their depth.
+_LONGEST_CHAIN = 32
 _STORED_TABLES = frozenset({"meta", "terms", "explicit", "inferred", "contexts", "same"})
 
 
@@ -65,6 +67,10 @@ def coalesce(first: Expression, second: Expression) -> Expression:
 
 
 def all_of(conditions: Iterable[Expression]) -> Expression | None:
+    conditions = list(conditions)
+    if len(conditions) > _LONGEST_CHAIN:
+        middle = len(conditions) // 2
+        conditions = [exp.Paren(this=all_of(half)) for half in (conditions[:middle], conditions[middle:])]
     joined = None
     for condition in conditions:
         joined = condition if joined is None else exp.And(this=joined, expression=condition)
@@ -116,8 +122,7 @@ def select(
 
 
 def union_all(queries: Sequence[Query]) -> Query:
-    """Nested in halves when long, since parsers limit how deep a chain may be."""
-    if len(queries) > 32:
+    if len(queries) > _LONGEST_CHAIN:
         halves = queries[: len(queries) // 2], queries[len(queries) // 2 :]
         queries = [exp.Subquery(this=union_all(half)) for half in halves]
     joined = queries[0]
