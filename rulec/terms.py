@@ -1,7 +1,9 @@
-"""RDF terms, and the ranges of the integer ids that stand for them."""
+"""RDF terms, their spelling, and the ranges of the integer ids that stand for them."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
@@ -16,6 +18,7 @@ FIRST_BLANK_ID = 1 << 30
 
 Kind = Literal["iri", "blank", "literal"]
 
+_LOCAL_NAME = re.compile(r"(\w([\w.-]*[\w-])?)?")
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
 
 
@@ -49,6 +52,23 @@ def literal(lexical: str, datatype: str | None = None, lang: str | None = None) 
     if lang:
         return Term("literal", lexical, None, lang.lower())
     return Term("literal", lexical, None if datatype == XSD + "string" else datatype)
+
+
+def abbreviate(term: Term, prefixes: Mapping[str, str]) -> str:
+    """The term in Turtle, as a prefixed name where one fits."""
+    if term.kind == "literal" and term.datatype:
+        return f"{literal(term.lexical)}^^{abbreviate(iri(term.datatype), prefixes)}"
+    if term.kind != "iri":
+        return str(term)
+    fitting = [
+        (len(term.lexical) - len(namespace), name not in STANDARD_PREFIXES, name)
+        for name, namespace in prefixes.items()
+        if term.lexical.startswith(namespace) and _LOCAL_NAME.fullmatch(term.lexical, len(namespace))
+    ]
+    if not fitting:
+        return str(term)
+    *_, name = min(fitting)
+    return f"{name}:{term.lexical.removeprefix(prefixes[name])}"
 
 
 def kind_of(term_id: int) -> Kind:

@@ -20,7 +20,8 @@ from rulec.cli.options import (
     Threads,
     open_store,
 )
-from rulec.cli.terminal import columns, counted, emit, hide_progress, note
+from rulec.cli.terminal import columns, emit, hide_progress, note
+from rulec.display import counted
 
 if TYPE_CHECKING:
     from rulec.api import Store

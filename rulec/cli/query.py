@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 
 from rulec.cli.options import Db, MemoryLimit, Output, Threads, open_store
-from rulec.cli.terminal import counted, emit, hide_progress, note
+from rulec.cli.terminal import emit, hide_progress, note
+from rulec.display import counted
 
 
 class Format(StrEnum):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from rulec.cli.options import Db, Json, MemoryLimit, Output, Threads, open_store
 from rulec.cli.terminal import emit
-from rulec.terms import OWL, blank, iri
+from rulec.terms import OWL, abbreviate, blank, iri
 
 if TYPE_CHECKING:
     from rulec.api import Store
@@ -50,7 +50,7 @@ def realize(
 
 
 def _shortener(store: Store) -> Callable[[str], str]:
-    from rulec.store.prefixes import abbreviate, prefixes
+    from rulec.store.prefixes import prefixes
 
     known = prefixes(store._database)
     return lambda name: abbreviate(blank(name[2:]) if name.startswith("_:") else iri(name), known)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rulec.display import cell_text
 from rulec.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -95,18 +96,10 @@ def emit(text: str, output: Path | None = None) -> None:
 
 def columns(rows: Sequence[Sequence[object]]) -> str:
     """Rows as aligned text. A column with a number in it is aligned to the right."""
-    cells = [[_cell(value) for value in row] for row in rows]
+    cells = [[cell_text(value) for value in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     sides = [">" if any(isinstance(v, int | float) for v in column) else "<" for column in zip(*rows, strict=True)]
     lines = (
         "  ".join(f"{c:{side}{width}}" for c, side, width in zip(row, sides, widths, strict=True)) for row in cells
     )
     return "\n".join(line.rstrip() for line in lines)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _cell(value: object) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:.3f}" if isinstance(value, float) else str(value)

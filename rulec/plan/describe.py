@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from rulec.display import counted, printable
 from rulec.plan.clauses import Clause
 from rulec.plan.dependencies import feeders
-from rulec.plan.notation import Notation, heading, one_line
+from rulec.plan.notation import Notation, heading
 from rulec.plan.optimisations import Optimisation
 from rulec.plan.strata import Plan, Stratum
 
 
 def describe(plan: Plan, *, detailed: bool) -> str:
     """The strata with their rules and dependencies; when `detailed`, also how each clause is run."""
-    return "".join(f"{one_line(line)}\n" for line in _lines(plan, detailed))
+    return "".join(f"{printable(line)}\n" for line in _lines(plan, detailed))
 
 
 def _lines(plan: Plan, detailed: bool) -> Iterator[str]:
     ruleset, notation = plan.ruleset, Notation(plan.ruleset)
     counts = [
-        _count(len(ruleset.axioms), "axiom", "axioms"),
-        _count(len(ruleset.rules) - len(plan.consistency), "rule", "rules"),
-        _count(len(plan.strata), "stratum", "strata"),
+        counted(len(ruleset.axioms), "axiom"),
+        counted(len(ruleset.rules) - len(plan.consistency), "rule"),
+        counted(len(plan.strata), "stratum", "strata"),
     ]
     yield f"{ruleset.name}: {', '.join(counts)}"
     if disabled := [item for item in Optimisation if item not in plan.optimisations]:
@@ -87,7 +88,3 @@ def _cut(plan: Plan, stratum: Stratum, clause: Clause, index: int) -> str:
 def _some_names(clauses: Iterable[Clause], most: int = 4) -> str:
     names = list(dict.fromkeys(clause.rule.name for clause in clauses))
     return ", ".join(names) if len(names) <= most + 1 else f"{', '.join(names[:most])} and {len(names) - most} more"
-
-
-def _count(number: int, one: str, many: str) -> str:
-    return f"{number} {one if number == 1 else many}"

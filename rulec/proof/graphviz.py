@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from rulec.display import printable
 from rulec.proof.model import Attempt, Step, Triple
-from rulec.proof.wording import Wording, located, visible
+from rulec.proof.wording import Wording, located
 
 _LONGEST_LINE = 300
 _FAILING = ', color="#d9480f"'
@@ -45,7 +46,7 @@ def absence_graph(triple: Triple, attempts: Sequence[Attempt], wording: Wording)
 
 def _node(name: str, style: str, *lines: str) -> str:
     cut = (line if len(line) <= _LONGEST_LINE else line[:_LONGEST_LINE] + "…" for line in lines)
-    label = "\\n".join(visible(line).translate(_ESCAPES) for line in cut)
+    label = "\\n".join(printable(line).translate(_ESCAPES) for line in cut)
     return f'{name} [label="{label}"{_STYLES[style]}]'
 
 

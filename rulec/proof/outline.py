@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from rulec.display import NO_MATH, printable
 from rulec.proof.model import Attempt, Step, Triple, in_order
-from rulec.proof.wording import Wording, located, visible
+from rulec.proof.wording import Wording, located
 from rulec.terms import Term
 
 _DEEPEST = 24  # a subproof below this is set out on its own, so that indentation stays bounded
@@ -72,7 +73,7 @@ def as_text(lines: Iterable[Line]) -> str:
     def printed(line: Line) -> str:
         indent = "".join("   " if last else "│  " for last in line.lasts[:-1])
         branch = "" if not line.lasts else "└─ " if line.lasts[-1] else "├─ "
-        return visible(indent + branch + line.claim + (f"  ({line.note})" if line.note else ""))
+        return printable(indent + branch + line.claim + (f"  ({line.note})" if line.note else ""))
 
     return "\n".join(map(printed, lines))
 
@@ -82,14 +83,12 @@ def as_html(lines: Iterable[Line]) -> str:
     shown = list(islice(lines, _LINES_IN_HTML + 1))
     is_cut, shown = len(shown) > _LINES_IN_HTML, shown[:_LINES_IN_HTML]
     depths = [len(line.lasts) for line in shown]
-    parts = [
-        '<div style="font-family:monospace;line-height:1.6;text-align:left" class="tex2jax_ignore mathjax_ignore">'
-    ]
+    parts = [f'<div style="font-family:monospace;line-height:1.6;text-align:left" {NO_MATH}>']
     for line, depth, following in zip(shown, depths, [*depths[1:], 0], strict=True):
-        content = html.escape(visible(line.claim))
+        content = html.escape(printable(line.claim))
         if line.note:
             style = "color:#d9480f;font-weight:bold" if line.note in ("missing", "fails") else "opacity:.65"
-            content += f' <span style="{style};font-family:sans-serif">({html.escape(visible(line.note))})</span>'
+            content += f' <span style="{style};font-family:sans-serif">({html.escape(printable(line.note))})</span>'
         if following > depth:
             parts.append("<details open>" if depth < _OPEN_LEVELS else "<details>")
             parts.append(f'<summary style="display:list-item;cursor:pointer">{content}</summary>')

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from rulec.diagnostics import Position
+from rulec.plan.notation import condition_text
 from rulec.proof.model import Attempt, Step, substituted
-from rulec.rules.model import Condition, Node, NotBlank, NotLiteral, Unequal, Variable, condition_nodes
-from rulec.store.prefixes import abbreviate
-from rulec.terms import Term
+from rulec.rules.model import Condition, Node, ValueTest, Variable, condition_nodes
+from rulec.terms import Term, abbreviate
 
 
 class Wording:
@@ -43,16 +43,7 @@ class Wording:
     def condition(self, condition: Condition, binding: Mapping[Variable, Term]) -> str:
         """The condition as its rule has it, and the terms that it fails for."""
         nodes = condition_nodes(condition)
-        left, *right = (node.name if isinstance(node, Variable) else self.term(node) for node in nodes)
-        match condition:
-            case NotBlank():
-                text = f"Constraint {left} != blank_node"
-            case NotLiteral():
-                text = f"Constraint {left} != literal_node"
-            case Unequal():
-                text = f"Constraint {left} != {right[0]}"
-            case _:
-                text = f"Test {left} {condition.operator} {right[0]}"
+        text = ("" if isinstance(condition, ValueTest) else "Constraint ") + condition_text(condition, self._prefixes)
         values = (f"{node} = {self.term(binding[node])}" for node in dict.fromkeys(nodes) if isinstance(node, Variable))
         return f"[{text}] with {', '.join(values)}"
 
@@ -79,10 +70,3 @@ def requirements(step: Step) -> list[tuple[tuple[Node, ...], Term | None]]:
 
 def located(name: str, position: Position | None) -> str:
     return f"{name}, {position.file}:{position.line}" if position else name
-
-
-def visible(text: str) -> str:
-    """Control characters as Turtle's escapes, so that a term cannot drive a terminal or break a line."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else f"\\u{ord(c):04X}" if c <= "\uffff" else f"\\U{ord(c):08X}" for c in text)

@@ -7,13 +7,12 @@ A folder that cannot be read or written just means parsing again.
 from __future__ import annotations
 
 import hashlib
-import os
 import pickle
 from contextlib import suppress
 from pathlib import Path
 
 from rulec.diagnostics import Error
-from rulec.resources import resource
+from rulec.resources import cache_folder, resource
 from rulec.rules.model import Ruleset
 
 
@@ -29,16 +28,12 @@ def fetch(name: str) -> Ruleset | None:
 def keep(ruleset: Ruleset) -> None:
     from rulec.files import atomic_output
 
-    with suppress(OSError, RuntimeError, Error):  # RuntimeError: there is no home folder
-        path = _path(ruleset.name)
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with atomic_output(path) as temporary:
-            temporary.write_bytes(_fingerprint() + pickle.dumps(ruleset))
+    with suppress(OSError, Error), atomic_output(_path(ruleset.name)) as temporary:
+        temporary.write_bytes(_fingerprint() + pickle.dumps(ruleset))
 
 
 def _path(name: str) -> Path:
-    folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "rulec")
-    return folder / f"{hashlib.sha256(name.encode()).hexdigest()[:16]}.ruleset"
+    return cache_folder() / f"{hashlib.sha256(name.encode()).hexdigest()[:16]}.ruleset"
 
 
 def _fingerprint() -> bytes:

@@ -14,6 +14,7 @@ from typing import IO, Any, cast
 import pyoxigraph
 
 from rulec.diagnostics import Diagnostic, Error, Position
+from rulec.display import counted
 from rulec.store import rdfxml, text
 from rulec.store.lines import RDF_12_MESSAGE, Lines, LineWriter
 from rulec.store.sources import Document
@@ -208,7 +209,7 @@ class _LineReader:
             self._read_lines(lines, line, writer)
             line += len(lines)
         if self._skipped:
-            count = "1 invalid line" if self._skipped == 1 else f"{self._skipped:,} invalid lines"
+            count = counted(self._skipped, "invalid line")
             self._warnings.append(Diagnostic("warning", f"skipped {count} in {self._document.name}"))
         return self._warnings
 

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from rulec.diagnostics import Error
 from rulec.store.database import Database, quoted
 from rulec.terms import RDF, STANDARD_PREFIXES, Term, blank, iri, literal
+from rulec.terms import abbreviate as abbreviate
 
 _PREFIX = re.compile(r"([^\W\d_]([\w.-]*[\w-])?)?")
-_LOCAL_NAME = re.compile(r"(\w([\w.-]*[\w-])?)?")
 _BARE_IRI = re.compile(r'([A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:|tag:|file:|did:|doi:|tel:)[^\s<>"]*')
 
 
@@ -25,23 +25,6 @@ def remember(database: Database, declared: Mapping[str, str]) -> None:
     if new:
         values = ", ".join(f"({quoted(name)}, {quoted(namespace)})" for name, namespace in new)
         database.execute(f"INSERT INTO _rulec.prefixes VALUES {values}")
-
-
-def abbreviate(term: Term, prefixes: Mapping[str, str]) -> str:
-    """The term in Turtle, as a prefixed name where one fits. `parse_term` reads it back."""
-    if term.kind == "literal" and term.datatype:
-        return f"{literal(term.lexical)}^^{abbreviate(iri(term.datatype), prefixes)}"
-    if term.kind != "iri":
-        return str(term)
-    fitting = [
-        (len(term.lexical) - len(namespace), name not in STANDARD_PREFIXES, name)
-        for name, namespace in prefixes.items()
-        if term.lexical.startswith(namespace) and _LOCAL_NAME.fullmatch(term.lexical, len(namespace))
-    ]
-    if not fitting:
-        return str(term)
-    *_, name = min(fitting)
-    return f"{name}:{term.lexical.removeprefix(prefixes[name])}"
 
 
 def parse_term(text: str, prefixes: Mapping[str, str]) -> Term:

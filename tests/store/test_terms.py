@@ -9,8 +9,8 @@ import rdflib
 from rulec.diagnostics import Error
 from rulec.store import dictionary
 from rulec.store.interop import from_rdflib, to_rdflib
-from rulec.store.prefixes import abbreviate, parse_term
-from rulec.terms import RDF, STANDARD_PREFIXES, XSD, blank, iri, literal
+from rulec.store.prefixes import parse_term
+from rulec.terms import RDF, STANDARD_PREFIXES, XSD, abbreviate, blank, iri, literal
 from tests.store.helpers import load
 
 PREFIXES = STANDARD_PREFIXES | {"ex": "http://e.org/", "": "http://e.org/ns#", "http": "x:"}

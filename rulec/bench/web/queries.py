@@ -9,9 +9,8 @@ from random import Random
 
 from rulec.bench.web.config import QuerySettings
 from rulec.bench.web.sources import SAME_AS, TYPE, Triple
-from rulec.bench.web.turtle import abbreviated
 from rulec.diagnostics import Error
-from rulec.terms import XSD, Term
+from rulec.terms import XSD, Term, abbreviate
 
 _ATTEMPTS = 1000
 
@@ -73,7 +72,7 @@ def _to_sparql(
     subgraph: Sequence[Triple], variables: Mapping[Term, str], selected: Sequence[str], prefixes: Mapping[str, str]
 ) -> str:
     def written(term: Term) -> str:
-        return "a" if term == TYPE else variables.get(term) or abbreviated(term, prefixes)
+        return "a" if term == TYPE else variables.get(term) or abbreviate(term, prefixes)
 
     body = "".join(f"  {' '.join(map(written, triple))} .\n" for triple in subgraph)
     used = {prefix: namespace for prefix, namespace in {**prefixes, "xsd": XSD}.items() if f"{prefix}:" in body}

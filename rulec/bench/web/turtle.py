@@ -9,7 +9,7 @@ from rulec.bench.web.constructors import RDFS_AXIOMS
 from rulec.bench.web.languages import Language
 from rulec.bench.web.ontologies import Ontology
 from rulec.bench.web.vocabulary import BASE, Class, DataProperty, Name
-from rulec.terms import STANDARD_PREFIXES, Term
+from rulec.terms import STANDARD_PREFIXES, abbreviate
 
 _DATA_RESTRICTIONS = {
     "dataSomeValuesFrom": "someValuesFrom",
@@ -26,15 +26,6 @@ def to_turtle(ontologies: Sequence[Ontology], prefixes: Mapping[str, str]) -> st
         lines += ["", f"# {ontology.name}, in {ontology.language.name}"]
         lines += [f"{statement} ." for statement in _Writer(ontology.language, prefixes).statements(ontology)]
     return "\n".join(lines) + "\n"
-
-
-def abbreviated(term: Term, prefixes: Mapping[str, str]) -> str:
-    """A generated term in Turtle or SPARQL. No generated name needs escapes."""
-    if term.kind == "literal":
-        datatype = f"^^{abbreviated(Term('iri', term.datatype), STANDARD_PREFIXES)}" if term.datatype else ""
-        return f'"{term.lexical}"{datatype}'
-    prefix = next(prefix for prefix, namespace in prefixes.items() if term.lexical.startswith(namespace))
-    return f"{prefix}:{term.lexical.removeprefix(prefixes[prefix])}"
 
 
 class _Writer:
@@ -72,7 +63,7 @@ class _Writer:
     def _tree(self, tree: Tree) -> str:
         if isinstance(tree, Node):
             return self._list(tree.operands) if tree.constructor == LIST else f"[ {self._description(tree)} ]"
-        return abbreviated(tree.term if isinstance(tree, Name) else tree, self._prefixes)
+        return abbreviate(tree.term if isinstance(tree, Name) else tree, self._prefixes)
 
     def _list(self, members: Sequence[Tree]) -> str:
         return f"( {' '.join(map(self._tree, members))} )"

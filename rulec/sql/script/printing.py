@@ -7,7 +7,7 @@ from itertools import groupby
 
 from sqlglot import exp
 
-from rulec.plan.notation import one_line
+from rulec.display import printable
 from rulec.sql import trees as t
 from rulec.sql.trees import Expression, Query
 
@@ -15,7 +15,7 @@ _WIDTH = 100
 
 
 def comment(text: str) -> str:
-    return f"-- {one_line(text)}".rstrip()
+    return f"-- {printable(text)}".rstrip()
 
 
 def noted(query: Query, notes: Sequence[str]) -> Query:
@@ -31,9 +31,9 @@ def string(value: str | None) -> Expression:
     if value.isprintable():
         return t.text(value)
     pieces: list[Expression] = []
-    for printable, characters in groupby(value, str.isprintable):
+    for is_printable, characters in groupby(value, str.isprintable):
         run = "".join(characters)
-        pieces += [t.text(run)] if printable else [call("CHR", t.number(ord(character))) for character in run]
+        pieces += [t.text(run)] if is_printable else [call("CHR", t.number(ord(character))) for character in run]
     return call("CONCAT", *pieces)
 
 
