@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from rulec import arguments
 from rulec.api import Rules, plan_for
 from rulec.diagnostics import Error
+from rulec.display import NO_MATH
 
 
 class Listing(str):
@@ -16,8 +18,7 @@ class Listing(str):
     def _repr_html_(self) -> str:
         from html import escape
 
-        # The class keeps MathJax away from dollar signs.
-        return f'<pre class="tex2jax_ignore mathjax_ignore" style="max-height:40em;overflow:auto">{escape(self)}</pre>'
+        return f'<pre {NO_MATH} style="max-height:40em;overflow:auto">{escape(self)}</pre>'
 
 
 def compile(
@@ -37,6 +38,7 @@ def compile(
         raise Error(f"there is nothing called {show!r} to show", hint="choose strata or plan")
     if not rules:
         raise Error("there are no rules to compile", hint="give a .pie file or the name of a built-in, such as rdfs")
+    table = None if table is None else arguments.text(table, "the name of the table")
     plan = plan_for(rules, partial_rdfs, without, disable)
     if show:
         from rulec.plan.describe import describe

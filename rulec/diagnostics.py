@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -70,4 +71,12 @@ class RulecWarning(UserWarning):
 
 def warn(message: str | Diagnostic, hint: str | None = None) -> None:
     diagnostic = message if isinstance(message, Diagnostic) else Diagnostic("warning", message, hint=hint)
-    warnings.warn(RulecWarning(diagnostic), stacklevel=3)
+    warnings.warn(RulecWarning(diagnostic), stacklevel=_depth_of_caller())
+
+
+def _depth_of_caller() -> int:
+    """Counts from `warn` to the first frame outside rulec, so that Python shows a line of the user's own."""
+    frame, depth = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("rulec", "contextlib"):
+        frame, depth = frame.f_back, depth + 1
+    return depth

@@ -40,6 +40,13 @@ _COMMANDS = {
 
 
 class _Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        own = {name for parameter in self.get_params(ctx) for name in parameter.opts}
+        command = next((word for word in args if word in _COMMANDS), None)
+        if command and args[0].startswith("--") and args[0] not in {*own, "--"} and not ctx.resilient_parsing:
+            ctx.fail(f"Options follow the command: rulec {command} {args[0]} ...")
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: Any) -> Any:
         try:
             with warnings.catch_warnings():

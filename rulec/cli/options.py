@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -30,6 +30,11 @@ def writable(output: Path | None) -> Path | None:
             if existing.read(12)[8:] == b"DUCK":
                 raise Error(f"cannot write {output}: it is a database", hint="a database is named with --db")
     return output
+
+
+def protect_inputs(output: Path | None, inputs: Iterable[str], kind: str) -> None:
+    if output and output.is_file() and any(Path(name).exists() and output.samefile(name) for name in inputs):
+        raise Error(f"cannot write {output}: it is one of the {kind}")
 
 
 Db = Annotated[Path, typer.Option("--db", metavar="DB", help="The database file.", show_default=False)]

@@ -24,9 +24,11 @@ from rulec.cli.options import (
     Threads,
     Without,
     open_store,
+    protect_inputs,
     writable,
 )
-from rulec.cli.terminal import columns, counted, emit, note
+from rulec.cli.terminal import columns, emit, note
+from rulec.display import counted
 
 _INCONSISTENT = 3
 
@@ -91,6 +93,7 @@ def materialize(
     if master is not None:
         raise typer.BadParameter("--master needs --engine spark")
     output = None if target is None else writable(Path(target))
+    protect_inputs(output, [*(sources or ()), *(rules or ())], "inputs")
     if not sources and db is None:
         raise typer.BadParameter("give a SOURCE, a database with --db, or both")
     prints_triples = db is None and output is None

@@ -1,15 +1,15 @@
 """The commands that need only rules: compile, and rules list, show and lint."""
 
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 import rulec
-from rulec.cli.options import Disable, Output, PartialRdfs, RulesArgument, Without
-from rulec.cli.terminal import columns, counted, emit, note
-from rulec.diagnostics import Error, warn
+from rulec.cli.options import Disable, Output, PartialRdfs, RulesArgument, Without, protect_inputs
+from rulec.cli.terminal import columns, emit, note
+from rulec.diagnostics import warn
+from rulec.display import counted
 from rulec.resources import resource
 
 if TYPE_CHECKING:
@@ -36,8 +36,7 @@ def compile_rules(
 
     Example: rulec compile l2.pie -o l2.sql
     """
-    if output and output.exists() and any(Path(name).exists() and output.samefile(name) for name in rules):
-        raise Error(f"cannot write {output}: it is one of the rulesets")
+    protect_inputs(output, rules, "rulesets")
     script = rulec.compile(
         *rules, partial_rdfs=partial_rdfs, without=without or (), table=table, show=show, disable=disable or ()
     )
@@ -66,6 +65,7 @@ def show(
     """
     from rulec.rules import flatten
 
+    protect_inputs(output, rules, "rulesets")
     emit(flatten(_load(rules, partial_rdfs, without)), output)
 
 

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from rulec import arguments
 from rulec.diagnostics import Error
 from rulec.rules import cache
 from rulec.rules.model import Ruleset
@@ -22,10 +23,11 @@ __all__ = ["builtin_names", "flatten", "load", "parse", "restore"]
 
 def load(*rules: str | os.PathLike[str], partial_rdfs: bool = False, without: Iterable[str] = ()) -> Ruleset:
     """Combines .pie files and built-in rulesets, less the rules named in `without`."""
-    if not rules:
+    names = [arguments.path(name, "a ruleset") for name in arguments.flattened(rules)]
+    if not names:
         raise Error("no ruleset was named", hint=f"give a .pie file, or one of {', '.join(builtin_names())}")
-    locations = _locate_all([os.fspath(name) for name in rules], partial_rdfs)
-    left_out = _distinct(without)
+    locations = _locate_all(names, partial_rdfs)
+    left_out = arguments.names(without, "a rule's name")
     name = " + ".join(map(_title, locations))
     cacheable = not left_out and all(location.builtin for location in locations)
     if cacheable and (cached := cache.fetch(name)):
@@ -48,7 +50,7 @@ def parse(text: str, name: str = "rules.pie") -> Ruleset:
 
 def restore(record: str, *, partial_rdfs: bool = False, without: Iterable[str] = ()) -> Ruleset:
     """The ruleset whose `record` this is, less what the options leave out. It needs no file and has no warnings."""
-    recipe = Recipe.from_json(record).reduced(partial_rdfs, _distinct(without))
+    recipe = Recipe.from_json(record).reduced(partial_rdfs, arguments.names(without, "a rule's name"))
     ruleset = cache.fetch(recipe.name)
     if ruleset is None or ruleset.record != recipe.to_json():
         from rulec.rules.combining import combine
@@ -62,10 +64,6 @@ def flatten(ruleset: Ruleset) -> str:
     from rulec.rules.flat import flat_text
 
     return flat_text(Recipe.from_json(ruleset.record))
-
-
-def _distinct(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(names))
 
 
 def _locate_all(names: Iterable[str], partial_rdfs: bool) -> list[Location]:

@@ -82,6 +82,10 @@ def locate(name: str, folder: Path, position: Position | None = None) -> Locatio
         return Location(folder / f"{name}.pie")
     if name and os.path.isdir(folder / name):  # noqa: PTH112 (Path's raises on a long name)
         raise Error(f"`{name}` is a folder, not a ruleset", position, "name each .pie file; several combine")
+    if len(several := re.split(r"\s*[,+\s]\s*", name)) > 1 and set(several) & set(builtins):
+        raise Error(
+            f"`{name}` names several rulesets", position, "give each on its own, as in --rules rdfs --rules mine.pie"
+        )
     neighbours = [os.path.relpath(path, folder) for path in _rulesets_beside(folder / name)]
     suggestion = did_you_mean(stem, [*builtins, *(builtin + OPTIMIZED for builtin in builtins), *neighbours])
     listing = f"the built-in rulesets are {', '.join(builtins)}"

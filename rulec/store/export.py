@@ -12,8 +12,8 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import IO, Any, cast
 
-from rulec import files
-from rulec.diagnostics import Error
+from rulec import arguments, files
+from rulec.diagnostics import Error, warn
 from rulec.progress import Progress, silent
 from rulec.store import syntaxes
 from rulec.store.database import Database, quoted
@@ -53,7 +53,8 @@ def export(
     """Writes to a path (whole or not at all) or to a binary stream. Returns the number of statements."""
     if only not in _FILTERS:
         raise Error(f"cannot export only {only!r}", hint="choose explicit or inferred")
-    syntax = syntax_for(target, format)
+    target = _checked_target(target)
+    syntax = _syntax_for(target, format)
     if generalized and not syntax.line_based:
         raise Error(f"{syntax.value} cannot hold generalised triples", hint="export N-Triples or N-Quads")
     if isinstance(target, str | os.PathLike) and database.is_at(target):
@@ -86,10 +87,20 @@ def export(
     return written
 
 
-def syntax_for(target: files.StrPath | IO[bytes], format: str | None) -> Syntax:
+def _checked_target(target: files.StrPath | IO[bytes]) -> str | IO[bytes]:
+    if isinstance(target, str | os.PathLike) or not hasattr(target, "write"):
+        return arguments.path(target, "the target of an export")
+    if isinstance(target, io.TextIOBase | io.BufferedReader):
+        raise Error("cannot export to a stream that takes no bytes", hint='give a path, or a file opened with "wb"')
+    return target
+
+
+def _syntax_for(target: files.StrPath | IO[bytes], format: str | None) -> Syntax:
     if format is not None:
         return syntaxes.named(format)
     suffix = files.plain_suffix(target) if isinstance(target, str | os.PathLike) else ""
+    if suffix and suffix not in syntaxes.EXTENSIONS:
+        warn(f"{suffix} names no RDF syntax, so the file is in N-Triples", "use .nt, .ttl, .rdf, .jsonld or .parquet")
     return syntaxes.EXTENSIONS.get(suffix, Syntax.N_TRIPLES)
 
 

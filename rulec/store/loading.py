@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rulec import files
+from rulec import arguments, files
 from rulec.diagnostics import Error, warn
 from rulec.progress import Progress, silent
 from rulec.store import dictionary, prefixes, splitting, syntaxes, tables, workers
@@ -76,11 +76,14 @@ def stage(
 def _sorted_out(sources: Iterable[Source]) -> tuple[list[files.StrPath], list[rdflib.Graph]]:
     paths: list[files.StrPath] = []
     graphs = []
+    rdflib = sys.modules.get("rdflib")  # whoever has its objects has imported it
     for source in sources:
-        if isinstance(source, str | os.PathLike):
-            paths.append(source)
-        elif "rdflib" in sys.modules and isinstance(source, sys.modules["rdflib"].Graph):
+        if rdflib and isinstance(source, rdflib.Graph):
             graphs.append(source)
+        elif isinstance(source, tuple) or (rdflib and isinstance(source, rdflib.term.Node)):
+            raise Error("a triple or a term is not a source", hint="put triples in an rdflib.Graph, or use update()")
+        elif isinstance(source, str | os.PathLike):
+            paths.append(arguments.path(source, "a source"))
         else:
             raise Error(f"cannot load a {type(source).__name__}", hint="give a path or an rdflib.Graph")
     return paths, graphs

@@ -78,7 +78,7 @@ def _entries(source: str, scratch: Path) -> Iterator[_Entry]:
         raise Error(f"cannot read {source}: rulec makes no network request", hint="download the file first")
     if not source or "\0" in source:
         raise Error(f"{source!r} is not the name of a file")
-    path = Path(source).expanduser() if source.startswith("~/") else Path(source)
+    path = Path(source)
     if source == "-":
         yield from _unpacked(_Entry("<stdin>", _spool(sys.stdin.buffer, scratch), Path.cwd() / "stdin"))
     elif path.is_dir():
@@ -86,6 +86,8 @@ def _entries(source: str, scratch: Path) -> Iterator[_Entry]:
             yield from _unpacked(_Entry(str(file), file.absolute(), file, chosen=False))
     elif path.is_file():
         yield from _unpacked(_Entry(source, path.absolute(), path))
+    elif "*" in source and not path.exists():
+        raise Error(f"there is no file named {source}", hint="rulec expands no pattern; name the files or their folder")
     else:
         with path.open("rb") as pipe:
             yield from _unpacked(_Entry(source, _spool(pipe, scratch), path))

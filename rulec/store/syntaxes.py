@@ -6,6 +6,7 @@ import re
 from enum import Enum
 from typing import TYPE_CHECKING
 
+from rulec import arguments
 from rulec.diagnostics import Error
 
 if TYPE_CHECKING:
@@ -84,13 +85,18 @@ _REFUSED = [
     (rf"(?i){_XML_PROLOG}<trix[\s>]", "TriX, which rulec does not read", "convert it to TriG or N-Quads"),
     (r"\$HDT", "HDT, which rulec does not read", "convert it to N-Triples"),
     (r"version https://git-lfs", "a Git LFS pointer", "fetch the content with `git lfs pull`"),
-    (r"(?s).{4,8}DUCK.\x00", "a DuckDB database", "name it with --db, or export it first"),
+    (r"(?s).{2,8}DUCK.{1,2}\x00", "a DuckDB database", "name it with --db, or export it first"),
+    (
+        r"(?is)(?:\s|//[^\n]*+|/\*.*?\*/)*+(Imports|Prefices|Prefixes|Axioms|Rules)\s*\{",
+        "a ruleset, not data",
+        "name it with --rules, which takes one ruleset each time",
+    ),
 ]
 
 
 def named(name: str) -> Syntax:
     """The syntax that a user means by a name, an extension or a media type."""
-    word = re.sub(r"^(application|text)/|[^a-z0-9]", "", name.lower())
+    word = re.sub(r"^(application|text)/|[^a-z0-9]", "", arguments.text(name, "the format").lower())
     syntax = EXTENSIONS.get(".jsonld" if word == "ldjson" else f".{word}")
     if syntax is None:
         raise Error(f"unknown format {name!r}", hint="use nt, nq, ttl, trig, n3, rdfxml, jsonld or parquet")

@@ -191,3 +191,22 @@ def test_a_fault_of_our_own_shows_no_traceback(rulec, monkeypatch):
     rulec("load data.ttl --db kb.duckdb")
     monkeypatch.setattr(Store, "stats", lambda _: {}["explicit"])
     assert "unexpected KeyError" in rulec("stats --db kb.duckdb", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "materialize data.ttl -o data.ttl",
+        "materialize data.ttl --rules rules.pie -o rules.pie",
+        "rules show rules.pie -o rules.pie",
+    ],
+)
+def test_an_input_is_never_replaced(rulec, command):
+    target = Path(command.split()[-1])
+    before = target.read_bytes()
+    assert "it is one of the" in rulec(command, status=1).stderr
+    assert target.read_bytes() == before
+
+
+def test_an_option_before_the_command(rulec):
+    assert "rulec load --db ..." in rulec("--db kb.duckdb load data.ttl", status=2).stderr

@@ -1,14 +1,13 @@
 """The script as text: users' words stay text in it, and it is the same each time."""
 
 import os
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import rulec
+from tests.manual import run_page
 from tests.script.support import as_rows, compiled, ex, inferred_from, loaded, rules_file, stock, stored
 
 IRI = "<http://example.org/it's;--/*$x*/>"
@@ -53,6 +52,4 @@ def test_wrong_arguments(rules, options, message):
 
 
 def test_example_in_the_manual():
-    manual = (Path(__file__).parents[2] / "docs" / "script.md").read_text(encoding="utf-8")
-    [example] = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
-    exec(example, {})
+    assert run_page("docs/script.md") == 1
