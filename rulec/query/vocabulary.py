@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
+from rulec.query.sql.context import STORED_FACTS
 from rulec.store import dictionary
 from rulec.store.database import Database, quoted
 from rulec.terms import FIRST_BLANK_ID, OWL, RDF, RDFS, Term, iri
@@ -41,7 +42,8 @@ class Vocabulary:
     def __init__(self, reader: Database, owner: Database | None = None) -> None:
         """Answers are remembered for `owner`, so with one `reader` must see only what is committed."""
         self._reader = reader
-        size = reader.value("SELECT count(*) FROM _rulec.terms")
+        [(size, merged)] = reader.rows("SELECT count(*), (SELECT count(*) FROM _rulec.same) FROM _rulec.terms")
+        self._has_classes = bool(merged)
         memory = None if owner is None else _memories.get(owner)
         if memory is None or memory.size != size or len(memory.ids) + len(memory.iris) > _MOST_REMEMBERED:
             memory = _Memory(size)
@@ -61,15 +63,26 @@ class Vocabulary:
             self._memory.datatypes = frozenset(datatype for (datatype,) in rows)
         return self._memory.datatypes
 
+    def has_classes(self) -> bool:
+        return self._has_classes
+
+    def representatives(self, ids: Iterable[int]) -> dict[int, int]:
+        listed = ", ".join(map(str, ids))
+        if not (listed and self._has_classes):
+            return {}
+        return dict(self._reader.rows(f"SELECT id, rep FROM _rulec.same WHERE id <> rep AND id IN ({listed})"))
+
     def statistics(self, pattern: tuple[Term | None, ...]) -> tuple[int, ...] | None:
         if pattern not in self._memory.counts:
             if not self._is_large:
                 return None
             ids = self.ids(term for term in pattern if term)
+            merged = self.representatives(ids.values())
+            ids = {term: merged.get(id_, id_) for term, id_ in ids.items()}
             places = list(zip("spo", pattern, strict=True))
             conditions = " AND ".join(f"{place} = {ids.get(term, 0)}" for place, term in places if term) or "true"
             distinct = ", ".join("1" if term else f"approx_count_distinct({place})" for place, term in places)
-            sql = f"SELECT count(*), {distinct} FROM _rulec.closure WHERE {conditions}"
+            sql = f"SELECT count(*), {distinct} FROM ({STORED_FACTS}) WHERE {conditions}"
             [self._memory.counts[pattern]] = self._reader.rows(sql)
         return self._memory.counts[pattern]
 

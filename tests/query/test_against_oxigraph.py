@@ -1,13 +1,16 @@
 """Random queries on random graphs give what pyoxigraph gives."""
 
+import io
 import os
 import random
 
 import pyoxigraph as ox
 import pytest
 
+import rulec
+from rulec.terms import OWL
 from tests.query import w3c
-from tests.query.random_queries import Queries, random_trig
+from tests.query.random_queries import NODES, PREDICATES, Queries, random_trig
 from tests.query.stores import PREFIXES, parse_trig, store_of, written
 
 FIRST_SEED = int(os.environ.get("RULEC_FIRST_SEED", "0"))
@@ -36,3 +39,34 @@ def test_random_queries(seed, monkeypatch):
             assert comparable(written(store.query(query, union_default_graph=False), "json")) == expected, (query, trig)
             answered += bool(expected)
     assert answered >= 3
+
+
+@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + SEEDS // 2))
+def test_random_queries_under_equality(seed, monkeypatch, tmp_path):
+    """Classes of things, of predicates, and of a literal with an IRI, which makes generalised triples."""
+    if seed % 2:
+        monkeypatch.setattr("rulec.query.vocabulary.LARGE_TRIPLES", 0)
+    rng = random.Random(seed)
+    pairs = [rng.sample(NODES, 2), rng.sample(PREDICATES, 2), (":e", rng.choice(NODES)), (rng.choice(NODES), '"x"')]
+    trig = random_trig(rng) + "".join(f"{one} <{OWL}sameAs> {other} ." for one, other in pairs)
+    queries, reference, closure = Queries(seed), ox.Store(), io.BytesIO()
+    (tmp_path / "data.trig").write_text(PREFIXES + trig)
+    with rulec.connect(threads=1) as store:
+        store.load(tmp_path / "data.trig")
+        store.materialize("sameas")
+        assert store.sql("FROM _rulec.same").fetchall()
+        store.export(closure, format="nt")
+        reference.load(closure.getvalue(), ox.RdfFormat.N_TRIPLES)
+        reference.extend(quad for quad in parse_trig(trig) if quad.graph_name != ox.DefaultGraph())
+        fixed = [
+            "?s ?p ?o",
+            "?x ?p ?x",
+            ":e :p ?o . ?s :q :e",
+            '"x" ?p ?o',
+            '?s ?p "x" . ?o ?p ?s',
+            ":e ?p :e . :a :s :b",
+        ]
+        drawn = [queries.select(1, paths=number % 3 == 0) for number in range(QUERIES_PER_GRAPH)]
+        for query in [*(f"SELECT * {{ {pattern} }}" for pattern in fixed), *drawn]:
+            expected = comparable(reference.query(PREFIXES + query).serialize(format=ox.QueryResultsFormat.JSON))
+            assert comparable(written(store.query(PREFIXES + query), "json")) == expected, (query, trig)

@@ -16,6 +16,7 @@ from rulec.terms import FIRST_BLANK_ID, Term
 
 _RESOURCE_KINDS = f"WHEN id >= {FIRST_BLANK_ID} THEN 'blank' WHEN id > 0 THEN 'iri'"
 TAG = f"CASE {_RESOURCE_KINDS} ELSE coalesce(datatype, '@' || lang, 'string') END AS tag"
+STORED_FACTS = "SELECT s, p, o FROM _rulec.explicit\nUNION ALL SELECT s, p, o FROM _rulec.inferred"
 
 
 class Catalogue(Protocol):
@@ -26,6 +27,12 @@ class Catalogue(Protocol):
 
     def datatypes(self) -> frozenset[str]:
         """The datatypes of its literals. No SQL is written for others."""
+
+    def has_classes(self) -> bool:
+        """Whether equality has merged any terms."""
+
+    def representatives(self, ids: Iterable[int]) -> dict[int, int]:
+        """For those ids that another stands for in the stored facts, that other."""
 
     def statistics(self, pattern: tuple[Term | None, ...]) -> tuple[int, ...] | None:
         """A pattern's matches, then their distinct subjects, predicates and objects. None if the data is small."""
@@ -47,6 +54,7 @@ class Environment:
     graph: str | Var | None = None
     outer: Mapping[Var, Value] = field(default_factory=dict)  # the solution that an EXISTS is testing
     seeds: Mapping[Var, Seeds] = field(default_factory=dict)
+    over_representatives: bool = False  # whether to match the stored facts, and leave equality to the caller
 
     @property
     def keys(self) -> tuple[Var, ...]:
@@ -60,6 +68,7 @@ class Context:
         objects = RESOURCES | STRINGS | families_of_datatypes(catalogue.datatypes())
         self.families = {"s": RESOURCES, "p": frozenset({"iri"}), "o": objects}  # what each place of a triple can hold
         self._ids = catalogue.ids(constants)
+        self._representatives = catalogue.representatives(self._ids.values())
         self._prefixes = prefixes
         # Constants that the database lacks get ids from the far ends of the ranges, where nothing is stored.
         self._spare_ids = {"iri": FIRST_BLANK_ID - 1, "literal": -(1 << 31) + 1}
@@ -72,6 +81,7 @@ class Context:
         self._uses_dictionary = False
         self.default_graph = "_rulec.closure"
         self.named_graphs = "_rulec.named"
+        self.stored_facts: str | None = None  # what the default graph expands, if it has equality classes
 
     def id(self, term: Term) -> str:
         if term not in self._ids:
@@ -80,6 +90,11 @@ class Context:
             self._spare_ids[term.kind] += -1 if term.kind == "iri" else 1
         note = ", not in the database" if term in self._absent else ""
         return f"{self._ids[term]} {comment(abbreviate(term, self._prefixes) + note)}"
+
+    def representative(self, term: Term) -> str:
+        if (found := self._representatives.get(self._ids.get(term, 0))) is None:
+            return self.id(term)
+        return f"{found} {comment('the same as ' + abbreviate(term, self._prefixes))}"
 
     def stored(self, term: Term) -> Value:
         """A constant as an id that the statement can decode."""

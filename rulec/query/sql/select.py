@@ -62,7 +62,7 @@ class Select:
     def _decode(self, value: Value) -> Value:
         if value.sql not in self._rows:
             alias = self.context.alias("d")
-            self._attach(
+            self.attach(
                 f"{self._dictionary or self.context.dictionary()} {alias}",
                 [f"{alias}.id = {value.sql}"],
                 outer=value.nullable,
@@ -87,7 +87,7 @@ class Select:
             rows = f"SELECT id, lexical, tag FROM {self.context.dictionary()}\nWHERE id IN ({wanted})"
             self._dictionary = self.context.define("decoded", rows, "MATERIALIZED ")
 
-    def _attach(self, table: str, on: Sequence[str], *, outer: bool = False) -> None:
+    def attach(self, table: str, on: Sequence[str], *, outer: bool = False) -> None:
         if not self._sources and not outer:
             self._sources.append(_Source(table))
             self.where(*on)
@@ -99,7 +99,7 @@ class Select:
         """Takes in the sources of `other`, which must not be used again."""
         conditions, merged = self._match(other, outer=False)
         if len(other._sources) == 1:
-            self._attach(other._sources[0].table, [*other._where, *conditions])
+            self.attach(other._sources[0].table, [*other._where, *conditions])
         else:
             self._sources += other._sources
             self.where(*other._where, *conditions)
@@ -112,7 +112,7 @@ class Select:
         conditions, merged = self._match(other, outer=True)
         conditions.append(condition(lambda variable: self._common(other, variable)))
         table = other._from(" ")
-        self._attach(f"({table})" if len(other._sources) > 1 else table, conditions, outer=True)
+        self.attach(f"({table})" if len(other._sources) > 1 else table, conditions, outer=True)
         optional = {variable: replace(value, nullable=True) for variable, value in other.bindings.items()}
         self._bind_all(optional | merged)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rulec.query.algebra import Dataset, Node, Query, Var
-from rulec.query.sql.context import Context, Environment
+from rulec.query.sql.context import STORED_FACTS, Context, Environment
 from rulec.query.sql.families import RESOURCES
 from rulec.query.sql.patterns import translate
 from rulec.query.sql.select import POSITION, Select
@@ -48,6 +48,8 @@ def use_graphs(context: Context, dataset: Dataset | None, *, explicit: bool = Fa
         )
     elif explicit:
         context.default_graph = "_rulec.explicit"
+    elif context.catalogue.has_classes():
+        context.stored_facts = define("stored", STORED_FACTS)
 
 
 def statement(context: Context, query: Query) -> Statement:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from rulec.query.algebra import Alternative, AnyBut, Chain, Inverse, Node, Path, Repeat, Triple, Var, find
 from rulec.query.sql.context import Context, Environment, Seeds
+from rulec.query.sql.equality import connected_parts, expand
 from rulec.query.sql.families import ANY, RESOURCES
 from rulec.query.sql.ordering import MOST_FREE_JOINS, forced_order
 from rulec.query.sql.select import Select, union
@@ -18,9 +19,21 @@ _START, _END = Var("#start"), Var("#end")
 
 
 def join_triples(select: Select, triples: Iterable[Triple], environment: Environment) -> None:
-    """Joins them outwards from the constants, so that a repeated path can start from what is bound before it."""
     context = select.context
     waiting = [flat for triple in triples for flat in _flattened(context, triple)]
+    if context.stored_facts and environment.graph is None and all(isinstance(t.p, Var | Term) for t in waiting):
+        for part in connected_parts(waiting):
+            matches = Select(context)
+            _join_in_order(matches, part, Environment(over_representatives=True))
+            expand(matches, part)
+            select.join(matches)
+    else:
+        _join_in_order(select, waiting, environment)
+
+
+def _join_in_order(select: Select, triples: list[Triple], environment: Environment) -> None:
+    """Joins them outwards from the constants, so that a repeated path can start from what is bound before it."""
+    context, waiting = select.context, list(triples)
     alone = not select.bindings and not environment.outer and environment.graph is None
     if alone and (order := forced_order(waiting, context.catalogue)):
         for count, triple in enumerate(order):
@@ -74,7 +87,8 @@ def seeded(select: Select, user: object, environment: Environment, in_graph: Ite
 
 def scan(context: Context, triple: Triple, environment: Environment) -> Select:
     alias = context.alias("t")
-    select = Select(context, f"{context.default_graph if environment.graph is None else context.named_graphs} {alias}")
+    default_graph = context.stored_facts if environment.over_representatives else context.default_graph
+    select = Select(context, f"{default_graph if environment.graph is None else context.named_graphs} {alias}")
     if isinstance(environment.graph, Var):
         select.bind(environment.graph, _graph_column(alias))
     elif environment.graph is not None:
@@ -83,6 +97,8 @@ def scan(context: Context, triple: Triple, environment: Environment) -> Select:
         if isinstance(node, AnyBut):
             excluded = ", ".join(map(context.id, node.predicates))
             select.where(*([f"{alias}.p NOT IN ({excluded})"] if excluded else []))
+        elif isinstance(node, Term) and environment.over_representatives:
+            select.where(f"{alias}.{place} = {context.representative(node)}")
         else:
             assert isinstance(node, Var | Term)
             _place(select, node, Value(f"{alias}.{place}", Form.ID, context.families[place], nullable=False))
