@@ -53,7 +53,9 @@ def url(store):
 
 @pytest.fixture(scope="module")
 def client():
-    with httpx.Client(trust_env=False, verify=False, timeout=60) as opened:  # plain HTTP: skip loading certificates
+    # No connection is kept: on a slow machine the server may close an idle one just as it is used again.
+    limits = httpx.Limits(max_keepalive_connections=0)
+    with httpx.Client(trust_env=False, verify=False, timeout=120, limits=limits) as opened:  # plain HTTP
         yield opened
 
 
@@ -187,16 +189,58 @@ def test_readers_see_a_whole_state_during_an_update(client):
             assert (during, done.result().status_code, column(client, url, everything)) == (["1"], 204, ["2"])
 
 
+def test_readers_are_right_while_the_engine_has_the_optimiser_cut_down(client):
+    """DuckDB's `disabled_optimizers` is global, so a reader plans without most passes while reasoning lasts."""
+    subclass = f"<{rdflib.RDFS.subClassOf}>"
+    data = f":a a :A ; :p :b ; :n 2 . :b a :B ; :p :c ; :n 1 . :A {subclass} :B ."
+    expected = {
+        "SELECT ?n { ?s a :B ; :p ?o ; :n ?n FILTER(?n > 0) } ORDER BY ?n": ["1", "2"],
+        "SELECT (SUM(?n + 1) AS ?sum) { :a :p* ?s . ?s :n ?n }": ["5"],
+        "SELECT ?n { ?s :n ?n FILTER NOT EXISTS { ?s :p/:p ?o } OPTIONAL { ?s :p ?x } } LIMIT 5": ["1"],
+    }
+    during = []
+    with store_of() as store:
+        store.update(PREFIXES + f"INSERT DATA {{ {data} }}")
+        store.materialize("rdfs")
+        backend = store._maintainer.backend
+        release = backend.release
+
+        def read_and_release():
+            if store._database.value("SELECT current_setting('disabled_optimizers')"):
+                during.append({query: column(client, url, query) for query in expected})
+            release()
+
+        backend.release = read_and_release
+        with serving(store, token=TOKEN) as url:
+            change = {"update": PREFIXES + "DELETE DATA { :a a :A } ; INSERT DATA { :c a :A ; :p :d ; :n 7 }"}
+            assert client.post(url, data=change, headers=BEARER).status_code == 204
+            assert during
+            assert all(answers == expected for answers in during)
+            assert column(client, url, next(iter(expected))) == ["1", "7"]
+        assert not store._database.value("SELECT current_setting('disabled_optimizers')")
+
+
+def announced_url(process):
+    """Warnings may come before it."""
+    said = ""
+    for line in process.stderr:
+        said += line
+        if found := re.search(r"http://127\.0\.0\.1:\d+/sparql", line):
+            return found[0]
+    pytest.fail(f"the server ended without serving:\n{said}")
+
+
 def test_the_command_serves_a_file_until_it_is_told_to_stop(client, tmp_path):
     with rulec.connect(tmp_path / "kb.duckdb") as store:
         store.materialize("empty")
     command = [sys.executable, "-m", "rulec", "serve", "--db", tmp_path / "kb.duckdb", "--port", "0", "--token", TOKEN]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            url = re.search(r"http://127\.0\.0\.1:\d+/sparql", process.stderr.readline())[0]
+            url = announced_url(process)
             client.post(url, data={"update": PREFIXES + "INSERT DATA { :a :p 1 }"}, headers=BEARER).raise_for_status()
-        finally:
             process.send_signal(signal.SIGTERM)
-        assert "Traceback" not in process.stderr.read()
+            assert "Traceback" not in process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
     with rulec.connect(tmp_path / "kb.duckdb", read_only=True) as store:
         assert store.query(PREFIXES + "ASK { :a :p 1 }")
