@@ -129,6 +129,34 @@ CASES = {
         'TIMEZONE("2000-01-01T00:00:00"^^xsd:dateTime)': ERROR,
         'YEAR("1999-12-31T24:00:00"^^xsd:dateTime)': "2000",
         "NOW() = NOW() && YEAR(NOW()) > 2020": "true",
+        'YEAR("1999"^^xsd:gYear) + MONTH("1999-05"^^xsd:gYearMonth) + HOURS("13:20:00-05:00"^^xsd:time)': "2017",
+        'MONTH("1999"^^xsd:gYear)': ERROR,
+        '"0999"^^xsd:gYear < "1000"^^xsd:gYear && "-0044"^^xsd:gYear != "0044"^^xsd:gYear': "true",
+        '"1999"^^xsd:gYear < "2000-01-01"^^xsd:date': ERROR,
+        '"21:30:00+10:30"^^xsd:time = "06:00:00-05:00"^^xsd:time': "true",
+        '"23:59:59"^^xsd:time < "24:00:00"^^xsd:time': "false",
+    },
+    "durations": {
+        '"P1Y"^^xsd:duration = "P12M"^^xsd:yearMonthDuration': "true",
+        '"PT24H"^^xsd:duration = "P1D"^^xsd:duration': "true",
+        '"P1Y"^^xsd:duration = "P365D"^^xsd:duration': "false",
+        '"P1Y"^^xsd:duration > "P364D"^^xsd:duration': "true",
+        '"P1M"^^xsd:duration > "P30D"^^xsd:duration': ERROR,
+        '"PT1M"^^xsd:duration < "P1M"^^xsd:duration': "true",
+        '"P"^^xsd:duration < "P1M"^^xsd:duration': ERROR,
+        '"2000-10-30T06:12:00-05:00"^^xsd:dateTime - "1999-11-28T09:00:00Z"^^xsd:dateTime': (
+            '"P337DT2H12M"^^xsd:dayTimeDuration'
+        ),
+        '"1999-11-28"^^xsd:date - "2000-10-30"^^xsd:date': '"-P337D"^^xsd:dayTimeDuration',
+        "NOW() - NOW()": '"PT0S"^^xsd:dayTimeDuration',
+        f'{MOMENT} + "P1Y2M3DT1H15M0.2S"^^xsd:duration': '"2012-03-13T16:00:14.015-05:00"^^xsd:dateTime',
+        '"2000-10-31-05:00"^^xsd:date - "P1Y1M"^^xsd:yearMonthDuration': '"1999-09-30-05:00"^^xsd:date',
+        '"P2DT2H30M"^^xsd:dayTimeDuration + "2004-10-30Z"^^xsd:date': '"2004-11-01Z"^^xsd:date',
+        '"P2DT12H"^^xsd:dayTimeDuration - "P1DT10H30M"^^xsd:dayTimeDuration': '"P1DT1H30M"^^xsd:dayTimeDuration',
+        '"P2Y11M"^^xsd:yearMonthDuration - "P3Y3M"^^xsd:yearMonthDuration': '"-P4M"^^xsd:yearMonthDuration',
+        '"P1M"^^xsd:duration + "P1D"^^xsd:duration': ERROR,
+        '"P1D"^^xsd:duration - NOW()': ERROR,
+        "NOW() + 1": ERROR,
     },
 }
 
@@ -182,6 +210,16 @@ def test_computed_iris_resolve_as_in_rfc_3986(store):
 def test_a_random_filter_draws_for_each_solution(store, draw):
     rows = " ".join(map(str, range(200)))
     assert 0 < len(answers(store, f"SELECT ?n {{ :a :p ?o VALUES ?n {{ {rows} }} :a :p ?again {draw} }}")) < 200
+
+
+def test_stored_times_and_numbers_in_one_subtraction():
+    data = """:a :from 1 ; :to 3.5 . :b :from "2020-02-01"^^xsd:date ; :to "2020-03-01"^^xsd:date .
+    :c :from "2020-02-01"^^xsd:date ; :to "2020-02-04"^^xsd:date . :d :from 1 ; :to "2020-03-01"^^xsd:date ."""
+    spans = "?s :from ?from ; :to ?to BIND(?to - ?from AS ?span)"
+    with store_of(data) as store:
+        in_order = ["-", "2.5", '"P3D"^^xsd:dayTimeDuration', '"P29D"^^xsd:dayTimeDuration']
+        assert answers(store, f"SELECT ?span {{ {spans} }} ORDER BY ?span") == in_order
+        assert answers(store, f'SELECT ?s {{ {spans} FILTER(?span > "P7D"^^xsd:duration) }}') == [":b"]
 
 
 def test_a_random_condition_is_drawn_once(store):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from rulec.query.sql import moments
-from rulec.query.sql.families import EXACT, LITERALS, MOMENTS, NUMBERS, RESOURCES, STRINGS, UNKNOWN
+from rulec.query.sql import durations, moments
+from rulec.query.sql.families import EXACT, LITERALS, MOMENTS, NUMBERS, RESOURCES, STRINGS, TIMES, UNKNOWN
 from rulec.query.sql.numbers import DECIMAL, PROMOTIONS, number
 from rulec.query.sql.text import FALSE, NULL, TRUE, all_of, any_of, case, negation
 from rulec.query.sql.values import Form, Value, boolean, passing_errors, strict, unify, with_sql
@@ -83,7 +83,8 @@ def _by_value(left: Value, right: Value, sign: str) -> list[tuple[str, str]]:
         floating("double"),
         (both("string"), f"({left.lexical} {sign} {right.lexical})"),
         (both("boolean"), f"({boolean_of(left)} {sign} {boolean_of(right)})"),
-        (any_of(both("dateTime"), both("date")), f"({moments.instant(left)} {sign} {moments.instant(right)})"),
+        (any_of(*map(both, sorted(TIMES))), f"({moments.instant(left)} {sign} {moments.instant(right)})"),
+        (both("duration"), durations.compared(left, right, sign)),
     ]
 
 
@@ -101,7 +102,7 @@ def _scaled(lexical: str, places: str) -> str:
     return f"CAST(split_part({lexical}, '.', 1) || rpad(split_part({lexical}, '.', 2), {places}, '0') AS BIGNUM)"
 
 
-_RANKS = [{"blank"}, {"iri"}, NUMBERS, {"boolean"}, MOMENTS, LITERALS]
+_RANKS = [{"blank"}, {"iri"}, NUMBERS, {"boolean"}, MOMENTS, {"gYear", "gYearMonth"}, {"time"}, {"duration"}, LITERALS]
 
 
 def sort_keys(value: Value, *, descending: bool = False) -> list[str]:
@@ -119,7 +120,7 @@ def sort_keys(value: Value, *, descending: bool = False) -> list[str]:
             case((value.is_(NUMBERS), f"TRY_CAST({value.lexical} AS {DECIMAL})")),
             case((value.is_(NUMBERS), f"TRY_CAST({value.lexical} AS HUGEINT)")),
             case((value.is_("boolean"), boolean_of(value))),
-            case((value.is_(MOMENTS), moments.instant(value))),
+            case((value.is_(TIMES), moments.instant(value)), (value.is_("duration"), durations.mean_length(value))),
             case((by_text, value.lexical)),
             case((by_text, value.tag)) if value.static_tag is None else NULL,
         ]

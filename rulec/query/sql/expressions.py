@@ -8,7 +8,7 @@ from functools import partial
 
 from rulec.diagnostics import Error
 from rulec.query.algebra import Call, Exists, Expression, Pattern, Var, find
-from rulec.query.sql import comparisons, hashes, moments, numbers, regex, strings, terms
+from rulec.query.sql import comparisons, durations, hashes, moments, numbers, regex, strings, terms
 from rulec.query.sql.casts import CASTS
 from rulec.query.sql.comparisons import truth
 from rulec.query.sql.context import Context
@@ -22,8 +22,8 @@ SOLUTION = Var("#solution")
 
 _ORDERINGS = ("<", "<=", ">", ">=")
 _ARITHMETIC: dict[tuple[str, int], Callable[..., Value]] = {
-    ("+", 2): numbers.add,
-    ("-", 2): partial(numbers.add, sign="-"),
+    ("+", 2): durations.add,
+    ("-", 2): partial(durations.add, sign="-"),
     ("*", 2): numbers.multiply,
     ("/", 2): numbers.divide,
     ("+", 1): partial(numbers.mapped, template="{0}"),

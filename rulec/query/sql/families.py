@@ -18,13 +18,22 @@ EXACT = frozenset({"integer", "decimal"})
 NUMBERS = EXACT | {"float", "double"}
 STRINGS = frozenset({"string", "langString"})
 MOMENTS = frozenset({"dateTime", "date"})
+TIMES = MOMENTS | {"time", "gYear", "gYearMonth"}  # each is compared with its own kind, by the instant it starts at
+TEMPORAL = TIMES | {"duration"}
 UNKNOWN = frozenset({"malformed", "other"})  # an ill-typed number or boolean; any other literal
 RESOURCES = frozenset({"iri", "blank"})
-LITERALS = NUMBERS | STRINGS | MOMENTS | UNKNOWN | {"boolean"}
+LITERALS = NUMBERS | STRINGS | TEMPORAL | UNKNOWN | {"boolean"}
 ANY = RESOURCES | LITERALS
 
 ZONE = r"(Z|[+-]((0\d|1[0-3]):[0-5]\d|14:00))"
-_DATE = r"-?([1-9]\d{4}|\d{4})-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
+_YEAR = r"-?([1-9]\d{4}|\d{4})"
+_MONTH = rf"{_YEAR}-(0[1-9]|1[0-2])"
+_DATE = rf"{_MONTH}-(0[1-9]|[12]\d|3[01])"
+_TIME = r"(([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?|24:00:00(\.0+)?)"
+# The bounds keep a duration within DuckDB's types.
+_Y, _M, _D = r"(\d{1,5}Y)", r"(\d{1,6}M)", r"(\d{1,9}D)"
+_HOURS, _MINUTES, _SECONDS = r"(\d{1,9}H)", r"(\d{1,12}M)", r"(\d{1,12}(\.\d+)?S)"
+_CLOCK_PARTS = f"(T({_HOURS}{_MINUTES}?{_SECONDS}?|{_MINUTES}{_SECONDS}?|{_SECONDS}))"
 _DECIMAL = r"[+-]?(\d+\.?\d*|\.\d+)"
 _FLOATING = rf"{_DECIMAL}([eE][+-]?\d+)?|[+-]?INF|NaN"
 LEXICAL_SPACES = {
@@ -33,8 +42,12 @@ LEXICAL_SPACES = {
     "double": _FLOATING,
     "float": _FLOATING,
     "boolean": "true|false|1|0",
-    "dateTime": rf"{_DATE}T(([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?|24:00:00(\.0+)?){ZONE}?",
-    "date": rf"{_DATE}{ZONE}?",
+    "dateTime": f"{_DATE}T{_TIME}{ZONE}?",
+    "date": f"{_DATE}{ZONE}?",
+    "time": f"{_TIME}{ZONE}?",
+    "gYear": f"{_YEAR}{ZONE}?",
+    "gYearMonth": f"{_MONTH}{ZONE}?",
+    "duration": f"-?P(({_Y}{_M}?{_D}?|{_M}{_D}?|{_D}){_CLOCK_PARTS}?|{_CLOCK_PARTS})",
 }
 INTEGER_RANGES: dict[str, tuple[int | None, int | None]] = {
     "long": (-(1 << 63), (1 << 63) - 1),
@@ -52,7 +65,7 @@ INTEGER_RANGES: dict[str, tuple[int | None, int | None]] = {
 }
 # Each datatype that has a family, by its name in the XSD namespace.
 DATATYPES = {name: name for name in LEXICAL_SPACES} | dict.fromkeys(INTEGER_RANGES, "integer")
-DATATYPES["dateTimeStamp"] = "dateTime"
+DATATYPES |= {"dateTimeStamp": "dateTime", "dayTimeDuration": "duration", "yearMonthDuration": "duration"}
 
 
 def tag_of(term: Term) -> str:
@@ -71,7 +84,7 @@ def tagged_term(lexical: str, tag: str | None) -> Term:
 
 
 def ill_typed(family: str) -> str:
-    return "other" if family in MOMENTS else "malformed"
+    return "other" if family in TEMPORAL else "malformed"
 
 
 def family_of(term: Term) -> str:

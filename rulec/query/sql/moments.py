@@ -1,14 +1,20 @@
-"""xsd:dateTime and xsd:date. One without a timezone is taken to be in UTC."""
+"""Dates, times, years and months. One without a timezone is taken to be in UTC."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from rulec.query.sql.families import MOMENTS, ZONE
+from rulec.query.sql.families import MOMENTS, TIMES, ZONE
 from rulec.query.sql.text import TRUE, case
 from rulec.query.sql.values import Value, integer, strict, text, when, with_sql
 from rulec.terms import XSD
 
+_HAVE_FIELD = {
+    "year": MOMENTS | {"gYear", "gYearMonth"},
+    "month": MOMENTS | {"gYearMonth"},
+    "day": MOMENTS,
+    **dict.fromkeys(("hour", "minute", "second"), frozenset({"dateTime", "time"})),
+}
 NOW = replace(text("strftime(make_timestamp(epoch_us(now())), '%Y-%m-%dT%H:%M:%S.%gZ')", "dateTime"), nullable=False)
 
 
@@ -16,8 +22,20 @@ def zone(value: Value) -> str:
     return f"regexp_extract({value.lexical}, '{ZONE}$')"
 
 
-def _local(value: Value) -> str:
-    return rf"TRY_CAST(regexp_replace({value.lexical}, '(\.\d+)?{ZONE}?$', '') AS TIMESTAMP)"
+def local(value: Value) -> str:
+    """Its first second as a timestamp, in its own timezone."""
+    given = rf"regexp_replace({value.lexical}, '(\.\d+)?{ZONE}?$', '')"
+    completed = case(
+        (value.is_("time"), f"'1972-12-31T' || regexp_replace({given}, '^24', '00')"),
+        (value.is_("gYear"), f"{given} || '-01-01'"),
+        (value.is_("gYearMonth"), f"{given} || '-01'"),
+        (TRUE, given),
+    )
+    return f"TRY_CAST({completed} AS TIMESTAMP)"
+
+
+def fraction(value: Value) -> str:
+    return rf"CAST('0' || regexp_extract({value.lexical}, '\.\d{{1,18}}') AS DECIMAL(38, 18))"
 
 
 def _offset_minutes(zone_text: str) -> str:
@@ -27,25 +45,26 @@ def _offset_minutes(zone_text: str) -> str:
 
 def instant(value: Value) -> str:
     """Seconds since 1970, as a decimal."""
-    seconds = f"epoch_ms({_local(value)}) // 1000 - 60 * {with_sql([zone(value)], _offset_minutes)}"
-    return rf"({seconds} + CAST('0' || regexp_extract({value.lexical}, '\.\d{{1,18}}') AS DECIMAL(38, 18)))"
+    seconds = f"epoch_ms({local(value)}) // 1000 - 60 * {with_sql([zone(value)], _offset_minutes)}"
+    return f"({seconds} + {fraction(value)})"
 
 
 @strict
 def field(value: Value, *, name: str) -> Value:
-    families = MOMENTS if name in ("year", "month", "day") else {"dateTime"}
-    return when(value.is_(families), integer(f"{name}({_local(value)})"))
+    return when(value.is_(_HAVE_FIELD[name]), integer(f"{name}({local(value)})"))
 
 
 @strict
 def seconds(value: Value) -> Value:
-    written = rf"regexp_extract({value.lexical}, 'T..:..:0?(\d+(\.\d+)?)', 1)"
-    return when(value.is_("dateTime"), text(rf"regexp_replace({written}, '\.0*$|(\.\d+?)0*$', '\1')", "decimal"))
+    written = rf"regexp_extract({value.lexical}, '..:..:0?(\d+(\.\d+)?)', 1)"
+    return when(
+        value.is_(_HAVE_FIELD["second"]), text(rf"regexp_replace({written}, '\.0*$|(\.\d+?)0*$', '\1')", "decimal")
+    )
 
 
 @strict
 def timezone_text(value: Value) -> Value:
-    return when(value.is_(MOMENTS), text(zone(value)))
+    return when(value.is_(TIMES), text(zone(value)))
 
 
 @strict
@@ -57,4 +76,4 @@ def timezone(value: Value) -> Value:
             (TRUE, f"nullif(replace(replace({in_full}, 'H0M', 'H'), 'T0H', 'T'), '')"),
         )
 
-    return when(value.is_(MOMENTS), text(with_sql([zone(value)], duration), "other", XSD + "dayTimeDuration"))
+    return when(value.is_(TIMES), text(with_sql([zone(value)], duration), "duration", XSD + "dayTimeDuration"))

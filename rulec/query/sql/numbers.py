@@ -100,12 +100,12 @@ def mapped(value: Value, *, template: str, keeps_integers: bool = False) -> Valu
 
 @strict
 def canonical(value: Value) -> Value:
-    if value.families == {"integer"}:
+    if value.families.isdisjoint(NUMBERS - {"integer"}):
         return value
     lexical = case(
-        (value.is_("integer"), value.lexical),
         (value.is_("decimal"), trimmed_decimal(value.lexical)),
-        (TRUE, scientific(value.lexical)),
+        (value.is_(NUMBERS - EXACT), scientific(value.lexical)),
+        (TRUE, value.lexical),
     )
     return value.with_lexical(lexical)
 
