@@ -14,13 +14,14 @@ from rulec.terms import Term
 
 def warn_of_turtle_words(rule: Rule, tokens: list[Token], report: Report) -> None:
     """`a`, `true` and `false` are constants in Turtle. `tokens` are all the variables of the rule."""
-    uses = Counter(map(str, tokens))
-    a_has_class = any(atom.p == Variable("a") and isinstance(atom.o, Term) for atom in rule.premises)
+    uses = [token for token in tokens if token == "a"]
+    as_predicate = [atom for atom in (*rule.premises, *rule.conclusions) if atom.p == Variable("a")]
+    has_class = any(atom.p == Variable("a") and isinstance(atom.o, Term) for atom in rule.premises)
+    if has_class and len(uses) == len(as_predicate):
+        hint = "write <rdf:type> if that is meant, and otherwise give the variable another name"
+        report.add("warning", uses[0], "`a` is a variable here, and matches every predicate", hint)
     for token in tokens:
-        if token == "a" and uses["a"] == 1 and a_has_class:
-            hint = "write <rdf:type> if that is meant, and otherwise give the variable another name"
-            report.add("warning", token, "`a` is a variable here, and matches every predicate", hint)
-        elif token in ("true", "false"):
+        if token in ("true", "false"):
             report.add("warning", token, f"`{token}` is a variable here", f'the literal is `"{token}"^^xsd:boolean`')
 
 

@@ -213,3 +213,15 @@ def test_the_l2_appendix_as_printed():
     mended = rules.parse(re.sub(r"(?m)^q <rdfs:subPropertyOf>$", r"\g<0> p", printed))
     assert [(underlined(w), w.position.text.strip()) for w in mended.warnings] == [("k", "y p k"), ("k", "x y k")]
     assert all("did you mean `z`?" in warning.hint for warning in mended.warnings)
+
+
+@pytest.mark.parametrize(
+    ("body", "warnings"),
+    [
+        ("x a <ex:Cat>\n---\nx a <ex:Animal>", 1),
+        ("x a <ex:Cat>\na <rdf:type> <ex:Link>\n---\nx <ex:near> <ex:Cat>", 0),
+        ("x a y\ny <owl:sameAs> z\n---\nx a z", 0),
+    ],
+)
+def test_a_that_is_only_ever_a_predicate_before_a_class_was_meant_as_rdf_type(body, warnings):
+    assert len(parsed(f"Id: r\n{body}").warnings) == warnings
