@@ -29,6 +29,7 @@ _SETTINGS = {
     "spark.buffer.pageSize": "1m",  # one task may run a hundred small joins, and each takes a page
     "spark.locality.wait": "100ms",
     "spark.rdd.compress": "true",
+    "spark.cleaner.referenceTracking.cleanCheckpoints": "true",
 }
 _ONE_MACHINE = {"spark.driver.host": _LOOPBACK, "spark.driver.bindAddress": _LOOPBACK, "spark.ui.enabled": "false"}
 

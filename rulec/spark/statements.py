@@ -154,8 +154,10 @@ def to_spark(tree: Expression) -> str:
                 node.set("order", None)  # it only serves DuckDB's storage
             case exp.DataType(this=exp.DataType.Type.UBIGINT):
                 node.set("this", exp.DataType.Type.BIGINT)  # the words of bitmaps, whose sign does not matter
-            case exp.CTE():
-                node.set("materialized", None)
+            case exp.Not(this=exp.In() as test) if test.args.get("query"):
+                # NOT IN would gather its list on the driver, for the sake of NULLs that ids never are.
+                absent = "NOT EXISTS (SELECT 1 FROM $ids AS listed (member) WHERE listed.member = $id)"
+                node.replace(t.fill(absent, ids=test.args["query"].this, id=test.this))
             case exp.RegexpReplace():
                 node.set("modifiers", None)  # Spark always replaces every match
     return t.render(tree, "spark")

@@ -56,7 +56,7 @@ def test_ignored_owl_and_too_many_triples(spark):
     triples = frame(spark, "s, p, o", f"'<x:a>', '<{OWL}sameAs>', '<x:b>'", f"'<x:p>', '<{OWL}inverseOf>', '<x:q>'")
     with pytest.warns(rulec.RulecWarning, match="uses owl:inverseOf, which the ruleset sameas ignores"):
         materialize(spark, triples, "sameas")
-    with pytest.raises(rulec.Error, match="more than the 1 triples allowed"):
+    with pytest.raises(rulec.Error, match="more triples than the 1 allowed"):
         materialize(spark, triples, "rdfs", max_inferred=1)
 
 

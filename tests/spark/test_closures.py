@@ -1,12 +1,14 @@
 """Closures on two executor processes, against the cases' own results, DuckDB and the naive evaluator."""
 
+from itertools import combinations
 from pathlib import Path
 
 import pytest
 
 from rulec import rules
+from rulec.terms import OWL, iri
 from tests import naive
-from tests.engine.random_rules import random_ruleset, random_triples
+from tests.engine.random_rules import NAMESPACE, random_ruleset, random_triples
 from tests.engine.support import data_file, facts, pie, treat_as_large, unlabelled
 from tests.engine.test_cases import CASES
 from tests.engine.test_random_rules import seeds
@@ -98,11 +100,24 @@ def test_equality_is_expanded(on_spark, monkeypatch):
     lines = (
         f'<x:a> {same} <x:b> .\n<x:c> {same} <x:b> .\n<x:p> {same} <x:q> .\n<x:c> <x:q> "1" .\n<x:d> <x:p> <x:a> .\n'
     )
+    lines += "<x:p> <x:is> <x:Transitive> .\n<x:e> <x:q> <x:d> .\n"
     Path("data.nt").write_text(lines)
-    on_spark("data.nt", "--rules", "sameas", "-o", "out")
+    Path("paths.pie").write_text("Rules {\nId: paths\np <x:is> <x:Transitive>\nx p y\ny p z\n---\nx p z\n}")
+    on_spark("data.nt", "--rules", "sameas", "--rules", "paths.pie", "-o", "out")
     rows = written("out")
-    assert {(s, p) for s, p, o, *_ in rows if o == "1"} == {(f"x:{s}", f"x:{p}") for s in "abc" for p in "pq"}
-    assert_same(rows, on_duckdb("data.nt", "sameas"))
+    assert {(s, p) for s, p, o, *_ in rows if o == "1"} == {(f"x:{s}", f"x:{p}") for s in "abcde" for p in "pq"}
+    assert_same(rows, on_duckdb("data.nt", "sameas", "paths.pie"))
+
+
+def test_dense_edges_and_outdated_facts(on_spark, monkeypatch):
+    """The statements that the engine sends only for large joins."""
+    treat_as_large(monkeypatch)
+    monkeypatch.setattr("rulec.plan.variants.Variant.fans_out", True)
+    edges = facts(", ".join(f"n{a} to n{b}" for a, b in combinations(range(5), 2)) + ", n4 to end")
+    data = data_file(Path(), edges | {(iri(NAMESPACE + "end"), iri(OWL + "sameAs"), iri(NAMESPACE + "last"))})
+    Path("rules.pie").write_text(pie("x :to y, y :to z => x :to z", "x :to y, x :to z => y :beside z"))
+    on_spark(data, "--rules", "sameas", "--rules", "rules.pie", "-o", "out")
+    assert_same(written("out"), on_duckdb(data, "sameas", "rules.pie"))
 
 
 def test_a_chain_takes_few_rounds(on_spark):
