@@ -107,7 +107,7 @@ class Facts:
         self.added += count
         if self.limit is not None and self.added > self.limit:
             raise Error(
-                f"the rules infer more than the {self.limit:,} triples allowed",
+                f"the rules infer more triples than the {self.limit:,} allowed",
                 hint="raise --max-inferred, or find the prolific rule with --profile and leave it out with --without",
             )
         if count:

@@ -64,7 +64,8 @@ class Maintainer:
     def materialize(self, plan: Plan, *, profile: bool = False, limit: int | None = None) -> tuple[RuleCost, ...]:
         for table in ("inferred", "contexts", "same"):
             self.backend.clear(table)
-        self._reasoner = reasoner = Reasoner(self.backend, plan, read_clock(self.database))
+        # The clock moves even if nothing is derived, which tells other connections that their reasoners are stale.
+        self._reasoner = reasoner = Reasoner(self.backend, plan, read_clock(self.database) + 1)
         reasoner.facts.limit = limit
         meter = Meter(reasoner.facts, self._progress, by_rule=profile)
         reasoner.start(meter)

@@ -13,6 +13,9 @@ from rulec.plan.variants import Variant
 
 Jobs = dict[Clause, list[Variant]]
 
+# Picking one statement at a time is cubic in their number. More than this run in any order.
+_MOST_COMPARED = 16
+
 
 class Scheduler:
     """Small clauses go first, so that the schema is closed before any large one runs."""
@@ -35,7 +38,8 @@ class Scheduler:
         if cheap := {clause: variants for clause, variants in jobs.items() if _is_cheap(variants)}:
             self._postponed |= jobs.keys() - cheap.keys()
             return _statements(cheap), jobs
-        return [_upstream(jobs)] if jobs else [], jobs
+        groups = _statements(jobs, by_layout=True)
+        return [_upstream(groups, jobs)] if 1 < len(groups) <= _MOST_COMPARED else groups, jobs
 
 
 def _is_cheap(variants: Sequence[Variant]) -> bool:
@@ -51,9 +55,8 @@ def _statements(jobs: Jobs, *, by_layout: bool = False) -> list[list[Clause]]:
     return list(groups.values())
 
 
-def _upstream(jobs: Jobs) -> list[Clause]:
+def _upstream(groups: list[list[Clause]], jobs: Jobs) -> list[Clause]:
     """The statement that the others are least likely to give more work."""
-    groups = _statements(jobs, by_layout=True)
 
     def exposure(group: list[Clause]) -> tuple[int, float]:
         own = [variant for clause in group for variant in jobs[clause]]

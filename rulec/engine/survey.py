@@ -31,9 +31,14 @@ def _listings(census: Census, context: int, source: Source, triples: Iterable[Tr
     for triple in triples:
         by_predicate[triple[1]].append(triple)
     batches: dict[Key, Batch] = {(p, None): Batch.listing(source, group) for p, group in by_predicate.items()}
-    for other, p, o in census.pairs:
-        if other == context and p in by_predicate and o in (batches[p, None].per_object or ()):
-            batches[p, o] = Batch.listing(source, [triple for triple in by_predicate[p] if triple[2] == o])
+    for p, group in by_predicate.items():
+        by_object: dict[int, list[Triple]] = {
+            o: [] for o in batches[p, None].per_object or () if (context, p, o) in census.pairs
+        }
+        for triple in group if by_object else ():
+            if triple[2] in by_object:
+                by_object[triple[2]].append(triple)
+        batches |= {(p, o): Batch.listing(source, listed) for o, listed in by_object.items()}
     return batches
 
 

@@ -4,25 +4,27 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from itertools import product
 
 from rulec.plan.clauses import Clause
-from rulec.rules.model import Atom, Node, NotBlank, Unequal, Variable
+from rulec.rules.model import Atom, Node, NotBlank, Unequal
 from rulec.terms import Term
+
+_ANY = "a variable"
 
 
 def feeders(clauses: Sequence[Clause]) -> dict[Clause, list[list[Clause]]]:
     """For each clause and each of its premises, the clauses whose conclusions can match there."""
-    by_context: dict[Term | None, list[Clause]] = defaultdict(list)
-    by_predicate: dict[tuple[Term | None, Node | None], list[Clause]] = defaultdict(list)
+    # Each clause is filed under its own predicate and object, and under None for a premise that takes any.
+    index: dict[Hashable, list[Clause]] = defaultdict(list)
     for clause in clauses:
-        predicate = None if isinstance(clause.head.p, Variable) else clause.head.p
-        by_context[clause.head.context].append(clause)
-        by_predicate[clause.head.context, predicate].append(clause)
+        predicate, obj = (node if isinstance(node, Term) else _ANY for node in clause.head.nodes[1:])
+        for key in product([clause.head.context], (predicate, None), (obj, None)):
+            index[key].append(clause)
 
     def candidates(premise: Atom) -> list[Clause]:
-        if isinstance(premise.p, Variable):
-            return by_context[premise.context]
-        return by_predicate[premise.context, premise.p] + by_predicate[premise.context, None]
+        predicates, objects = ((node, _ANY) if isinstance(node, Term) else (None,) for node in premise.nodes[1:])
+        return [clause for key in product([premise.context], predicates, objects) for clause in index.get(key, ())]
 
     return {
         clause: [[other for other in candidates(atom) if can_feed(other, clause, atom)] for atom in clause.premises]

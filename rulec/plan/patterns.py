@@ -110,6 +110,8 @@ def _restrict(extent: Extent, checks: Sequence[Check], domains: Domains) -> bool
     for slot, known in zip(slots, values, strict=True):
         if isinstance(slot, str) and known is not None:
             domains[slot] = domains[slot] & known if slot in domains else known
+            if not domains[slot]:
+                return False
     return extent.rows > 0
 
 

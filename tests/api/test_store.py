@@ -52,7 +52,7 @@ def test_a_failed_materialize_leaves_the_previous_state(files):
     with rulec.connect("kb.duckdb") as store:
         store.materialize("likes.pie", sources="pets.ttl")
         before = store.stats()
-        with pytest.raises(rulec.Error, match="more than the 5 triples allowed"):
+        with pytest.raises(rulec.Error, match="more triples than the 5 allowed"):
             store.materialize("rdfs", sources="kit.nt", max_inferred=5)
         assert store.stats() == before
         store.load("kit.nt")
