@@ -47,8 +47,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.only not in (None, "explicit"):
             raise Error(f"a query can be limited to 'explicit' triples, not to {self.only!r}")
-        if self.timeout is not None and not 0 < self.timeout <= math.inf:
-            raise Error(f"the timeout must be a positive number of seconds, not {self.timeout}")
+        if self.timeout is not None and not (isinstance(self.timeout, int | float) and self.timeout > 0):
+            raise Error(f"the timeout must be a positive number of seconds, not {self.timeout!r}")
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ from itertools import chain
 from typing import IO, TYPE_CHECKING, Any
 
 from rulec.diagnostics import Error
+from rulec.display import counted
 from rulec.query import formats
 from rulec.query.algebra import Form
 from rulec.query.execution import Batch, Options, Prepared, reading
 from rulec.query.request import read_request
-from rulec.query.tables import html_table, rows_in_words
+from rulec.query.tables import html_preview
 from rulec.store.database import Database
 
 if TYPE_CHECKING:
@@ -142,11 +143,11 @@ class Result:
     def __repr__(self) -> str:
         if self.form == "ask" and self._kept is not None:
             return f"<Result: {str(bool(self)).lower()}>"
-        size = "streamed rows" if self._length is None else rows_in_words(self._length)
+        size = "streamed rows" if self._length is None else counted(self._length, "row")
         return f"<Result: {size} of {' '.join('?' + name for name in self.variables) or 'no variables'}>"
 
     def _repr_html_(self) -> str:
-        return html_table(self._prepared, self._batches(), self._length)
+        return html_preview(self._prepared, self._batches(), self._length)
 
     def _batches(self) -> Iterator[Batch]:
         return iter(self._kept) if self._kept is not None else self._stream(self.sql)

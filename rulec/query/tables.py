@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from html import escape
 from itertools import chain, islice
 
+from rulec.display import counted, html_table, printable
 from rulec.query.execution import Batch, Prepared
-from rulec.store.prefixes import abbreviate
-from rulec.terms import XSD, Term
+from rulec.terms import XSD, Term, abbreviate
 
 _WIDEST_COLUMN = 80  # a longer cell is shown whole, but does not widen its column
 _ROWS_IN_HTML = 50
@@ -29,9 +28,7 @@ def shorthand(term: Term) -> str | None:
 
 def _cells(prepared: Prepared, batch: Batch) -> list[list[str]]:
     def cell(term: Term | None) -> str:
-        text = "" if term is None else shorthand(term) or abbreviate(term, prepared.prefixes)
-        # Control characters in the data must not reach a terminal.
-        return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+        return "" if term is None else printable(shorthand(term) or abbreviate(term, prepared.prefixes))
 
     return [list(map(cell, row)) for row in prepared.terms(batch)]
 
@@ -53,25 +50,15 @@ def text_table(prepared: Prepared, batches: Iterable[Batch]) -> Iterator[str]:
     for page in chain([first], pages):
         count += len(page)
         yield "".join(map(line, page))
-    yield f"({rows_in_words(count)})\n"
+    yield f"({counted(count, 'row')})\n"
 
 
-def html_table(prepared: Prepared, batches: Iterable[Batch], length: int | None) -> str:
+def html_preview(prepared: Prepared, batches: Iterable[Batch], length: int | None) -> str:
     rows = list(islice(chain.from_iterable(batches), _ROWS_IN_HTML + 1))
     if prepared.form == "ask":
         return f"<code>{str(rows[0][0]).lower()}</code>"
-    head = "".join(f"<th>?{escape(name)}</th>" for name in prepared.statement.variables)
-    body = "".join(
-        "<tr>" + "".join(f'<td style="text-align: left">{escape(cell)}</td>' for cell in cells) + "</tr>"
-        for cells in _cells(prepared, rows[:_ROWS_IN_HTML])
-    )
-    note = rows_in_words(len(rows))
+    header = [f"?{name}" for name in prepared.statement.variables]
+    note = counted(len(rows), "row")
     if len(rows) > _ROWS_IN_HTML:
-        note = f"the first {_ROWS_IN_HTML} " + ("rows" if length is None else f"of {rows_in_words(length)}")
-    # The classes keep a notebook from reading dollar signs as mathematics.
-    table = f'<table class="tex2jax_ignore mathjax_ignore"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-    return f"{table}<p>{note}</p>"
-
-
-def rows_in_words(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"
+        note = f"the first {_ROWS_IN_HTML} " + ("rows" if length is None else f"of {counted(length, 'row')}")
+    return f"{html_table(header, _cells(prepared, rows[:_ROWS_IN_HTML]))}<p>{note}</p>"

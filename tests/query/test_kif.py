@@ -28,6 +28,7 @@ def store():
         f"(type Student ?X) (takes ?X <{EX}logic>)",
         f"; a comment\n(type Student ?X)\r\n(takes\n?X {EX}logic) ; another",
         "# a comment\n(takes ?X logic)",
+        "(and (type Student ?X) (and(takes ?X logic) (age ?X 20)))",
         f"(rdf:type ?X Student) (<{EX}age> ?X 20)",
         '(age ?X "20"^^xsd:integer)',
         f'({EX}label ?X "Ann"@EN)',

@@ -73,9 +73,9 @@ def test_ask(store):
 def test_tables_show_text_harmlessly(store):
     result = query(store, r'SELECT (:a AS ?x) ("<b>\u001b[2J" AS ?text) (1.50 AS ?n) {}')
     assert written(result, "table").decode().splitlines() == [
-        "?x  ?text         ?n",
-        "--  ------------  ----",
-        r':a  "<b>\x1b[2J"  1.50',
+        "?x  ?text           ?n",
+        "--  --------------  ----",
+        r':a  "<b>\u001B[2J"  1.50',
         "(1 row)",
     ]
     assert "&lt;b&gt;" in result._repr_html_()
@@ -132,3 +132,9 @@ def test_a_timeout_stops_the_query_and_nothing_else(store):
     with pytest.raises(rulec.Error, match=r"timeout of 0\.3 s"):
         query(store, f"SELECT (SUM(RAND()) AS ?n) {{ {endless} }}", timeout=0.3)
     assert query(store, "ASK { ?s ?p ?o }", timeout=60)
+
+
+@pytest.mark.parametrize("timeout", ["3", 0, float("nan")])
+def test_a_timeout_must_be_a_positive_number(store, timeout):
+    with pytest.raises(rulec.Error, match="positive number"):
+        query(store, "ASK {}", timeout=timeout)

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import os
 import re
 from dataclasses import dataclass
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from rulec.diagnostics import Error, Position
-from rulec.resources import resource
+from rulec.resources import cache_folder, resource
 
 MAX_CHARACTERS = 10_000_000
 MAX_NESTING = 64
@@ -50,10 +48,8 @@ def _parser(grammar: str) -> Lark:
     """Building SPARQL's tables takes longer than most queries do, so Lark keeps them in the user's cache folder."""
     build = partial(Lark, resource("grammars", f"{grammar}.lark").read_text("utf-8"), parser="lalr", lexer="basic")
     try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "rulec")
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return build(cache=str(folder / f"{grammar}.parser"))
-    except (OSError, RuntimeError):  # RuntimeError: there is no home folder
+        return build(cache=str(cache_folder() / f"{grammar}.parser"))
+    except OSError:
         return build()
 
 

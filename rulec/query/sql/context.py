@@ -11,8 +11,7 @@ from rulec.query.algebra import Var
 from rulec.query.sql.families import RESOURCES, STRINGS, families_of_datatypes, family_of, tag_of, typed_family
 from rulec.query.sql.text import comment, identifier, parenthesized, quote
 from rulec.query.sql.values import Form, Value, constant
-from rulec.store.prefixes import abbreviate
-from rulec.terms import FIRST_BLANK_ID, Term
+from rulec.terms import FIRST_BLANK_ID, Term, abbreviate
 
 _RESOURCE_KINDS = f"WHEN id >= {FIRST_BLANK_ID} THEN 'blank' WHEN id > 0 THEN 'iri'"
 TAG = f"CASE {_RESOURCE_KINDS} ELSE coalesce(datatype, '@' || lang, 'string') END AS tag"

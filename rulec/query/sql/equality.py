@@ -30,7 +30,8 @@ def connected_parts(triples: Sequence[Triple]) -> Iterator[list[Triple]]:
 
 def expand(select: Select, triples: Sequence[Triple]) -> None:
     """Turns the matches of `triples` among the stored facts into their solutions."""
-    select.materialize("matched")
+    if len(triples) > 1:  # one scan can stream
+        select.materialize("matched")
     for variable, value in list(select.bindings.items()):
         member = select.context.alias("member")
         select.where(f"{value.sql} NOT IN (SELECT id FROM _rulec.same WHERE id <> rep)")
