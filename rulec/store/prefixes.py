@@ -1,4 +1,4 @@
-"""The prefixes seen in loaded files, and terms written with them."""
+"""The prefixes seen in loaded files, and terms typed with them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from rulec.diagnostics import Error
 from rulec.store.database import Database, quoted
 from rulec.terms import RDF, STANDARD_PREFIXES, Term, blank, iri, literal
-from rulec.terms import abbreviate as abbreviate
 
 _PREFIX = re.compile(r"([^\W\d_]([\w.-]*[\w-])?)?")
 _BARE_IRI = re.compile(r'([A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:|tag:|file:|did:|doi:|tel:)[^\s<>"]*')
