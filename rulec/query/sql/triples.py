@@ -21,14 +21,23 @@ _START, _END = Var("#start"), Var("#end")
 def join_triples(select: Select, triples: Iterable[Triple], environment: Environment) -> None:
     context = select.context
     waiting = [flat for triple in triples for flat in _flattened(context, triple)]
-    if context.stored_facts and environment.graph is None and all(isinstance(t.p, Var | Term) for t in waiting):
+    if all(_needs_expanding(context, triple, environment) for triple in waiting):
         for part in connected_parts(waiting):
-            matches = Select(context)
-            _join_in_order(matches, part, Environment(over_representatives=True))
-            expand(matches, part)
-            select.join(matches)
+            select.join(_expanded(context, part))
     else:
         _join_in_order(select, waiting, environment)
+
+
+def _needs_expanding(context: Context, triple: Triple, environment: Environment) -> bool:
+    in_closure = environment.graph is None and not environment.over_representatives
+    return bool(context.stored_facts) and in_closure and isinstance(triple.p, Var | Term)
+
+
+def _expanded(context: Context, triples: list[Triple]) -> Select:
+    matches = Select(context)
+    _join_in_order(matches, triples, Environment(over_representatives=True))
+    expand(matches, triples)
+    return matches
 
 
 def _join_in_order(select: Select, triples: list[Triple], environment: Environment) -> None:
@@ -50,7 +59,8 @@ def _join_in_order(select: Select, triples: list[Triple], environment: Environme
         if isinstance(triple.p, Repeat | Alternative):
             select.join(_path(context, triple, seeded(select, triple, environment, in_graph)))
         else:
-            select.join(scan(context, triple, environment))
+            expanding = _needs_expanding(context, triple, environment)
+            select.join(_expanded(context, [triple]) if expanding else scan(context, triple, environment))
             in_graph |= {triple.s, triple.o}
 
 
