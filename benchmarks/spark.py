@@ -92,21 +92,20 @@ def _stages(runs: list[_Run]) -> Table:
 
 
 def _estimate(small: _Run, large: _Run) -> Table:
-    """A line through the two runs. Its intercept is the cost of starting and of the rounds, which no cluster shares."""
-    triples = large.explicit * _UNIVERSITIES / large.size
-    pace = max(0.0, (large.spark_seconds - small.spark_seconds) / (large.explicit - small.explicit))
-    fixed = max(0.0, large.spark_seconds - pace * large.explicit)
-    core_seconds = pace * triples * (os.cpu_count() or 1)
+    """Scales the larger run. A line through both would turn the noise of two timings into its slope."""
+    factor = _UNIVERSITIES / large.size
+    start, _ = large.stages["start"]
+    core_seconds = (large.spark_seconds - start) * factor * (os.cpu_count() or 1)
     rows = [
-        ["Explicit triples (millions)", count(triples / 1e6)],
+        ["Explicit triples (millions)", count(large.explicit * factor / 1e6)],
         ["Rounds", count(max(small.rounds, large.rounds))],
-        ["Shuffled (GB)", count(large.shuffled * _UNIVERSITIES / large.size / 1e9)],
+        ["Shuffled (GB)", count(large.shuffled * factor / 1e9)],
         ["Work (core-hours)", amount(core_seconds / 3600)],
-        *([f"Minutes on {cores} cores, at best", amount((fixed + core_seconds / cores) / 60)] for cores in _CLUSTERS),
+        *([f"Minutes on {cores} cores", amount((start + core_seconds / cores) / 60)] for cores in _CLUSTERS),
     ]
     note = (
-        f"Shuffles are scaled from LUBM({large.size}). Work follows the line through the two runs, and {fixed:.0f} s "
-        "of it does not grow. The rounds depend on the ontology's depth rather than on the size. The times assume "
-        "perfect scaling, with no cost for the network, for spilling or for skew, so a real cluster will take longer."
+        f"Shuffles and work are those of LUBM({large.size}), times {factor:,.0f}. The rounds depend on the ontology's "
+        "depth rather than on the size, so scaling their fixed cost overstates the work. On the other hand, the times "
+        "assume perfect scaling, with no cost for the network, for spilling or for skew."
     )
     return Table(f"LUBM({_UNIVERSITIES}): an estimate, not a measurement", ["Quantity", "Estimate"], rows, note=note)
