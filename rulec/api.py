@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 Rules = str | os.PathLike[str]
 
 DEFAULT_RULES = "owl-horst-optimized"
+_ALLOCATIONS_PER_COLLECTION = 100_000
 
 
 def connect(
@@ -282,6 +284,9 @@ class Store:
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
+        # The engine holds many small tuples that form no cycles; searching them every 700 allocations costs a sixth.
+        young, *older = gc.get_threshold()
+        gc.set_threshold(young and max(young, _ALLOCATIONS_PER_COLLECTION), *older)
         try:
             with self._database.transaction():
                 yield
@@ -289,6 +294,8 @@ class Store:
             if "_maintainer" in vars(self):
                 self._maintainer.forget()
             raise
+        finally:
+            gc.set_threshold(young, *older)
 
     @contextmanager
     def _reasoning(self) -> Iterator[Maintainer]:

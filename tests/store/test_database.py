@@ -173,7 +173,9 @@ def test_spilling_stays_outside_the_working_folder(tmp_path, monkeypatch, name, 
     database.close()
 
 
-def test_ctrl_c_rolls_back(database):
+def test_ctrl_c_rolls_back(database, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits SIG_IGN
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     with pytest.raises(KeyboardInterrupt), database.transaction():
         database.set_meta("key", "value")
         threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
