@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from math import prod
 
 from rulec.engine.facts import Facts, Origin
@@ -32,6 +33,15 @@ def layout_of(bound: Bound) -> Layout:
     slots = bound.head[1]
     s, p, o = (slot if isinstance(slot, int) else "spo"[slots.index(slot)] for slot in slots)
     return GENERAL if bound.clause.fresh else (s, p, o)
+
+
+def statements(variants: Iterable[Variant], *, by_layout: bool = False) -> list[list[Variant]]:
+    """Groups the variants that can share a statement."""
+    groups: dict[Hashable, list[Variant]] = defaultdict(list)
+    for variant in variants:
+        bound = variant.bound
+        groups[bound.clause if bound.clause.fresh else (bound.head[0], by_layout and layout_of(bound))].append(variant)
+    return list(groups.values())
 
 
 def concluded(facts: Facts, variants: Sequence[Variant], layout: Layout = GENERAL) -> Query:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from rulec.engine.closure import Closer
 from rulec.engine.deriving import derive, new_variants
@@ -57,16 +58,16 @@ class Fixpoint:
         scheduler = Scheduler(self._jobs, patient=Optimisation.SCHEDULING in self.facts.plan.optimisations)
         while True:
             self._apply_shapes(meter)
-            groups, jobs = scheduler.choose(awake)
+            groups = scheduler.choose(awake)
             if not groups:
                 return
             planned_at = self.facts.clock
             if meter.by_rule:
-                groups = [[clause] for group in groups for clause in group]
+                groups = [list(own) for group in groups for _, own in groupby(group, lambda v: v.bound.clause)]
             for group in groups:
-                with meter.measure(group[0].rule.name):
-                    derive(self.facts, [variant for clause in group for variant in jobs[clause]])
-                self.seen |= dict.fromkeys(group, planned_at)
+                with meter.measure(group[0].bound.clause.rule.name):
+                    derive(self.facts, group)
+                self.seen |= {variant.bound.clause: planned_at for variant in group}
             # Nothing here feeds a clause that is not recursive, so one look at the facts is enough for it.
             awake = [clause for clause in awake if clause in self._recursive or self.seen[clause] < planned_at]
 

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 
 from rulec.engine.backend import DuckBackend
-from rulec.engine.deriving import concluded, derive
+from rulec.engine.deriving import concluded, derive, statements
 from rulec.engine.facts import Origin, table_of
 from rulec.engine.meter import Meter
 from rulec.engine.reasoner import Reasoner
@@ -75,7 +75,7 @@ class Retraction:
                 return False
 
         backend.create("rulec_reached", t.query("SELECT c, s, p, o FROM _rulec.contexts LIMIT 0"))
-        for group in _statements(variant for bound in self.clauses for variant in self._using(bound, doomed)):
+        for group in statements(variant for bound in self.clauses for variant in self._using(bound, doomed)):
             reached = "SELECT DISTINCT $c AS c, s, p, o FROM $found AS u"
             backend.append("rulec_reached", t.query(reached, c=group[0].bound.head[0], found=concluded(facts, group)))
         if self._mentions_a_class("rulec_doomed") or self._mentions_a_class("rulec_reached"):
@@ -104,7 +104,7 @@ class Retraction:
         suspects = self._census("rulec_suspects")
         # What equality shows a clause has no step, so such support could be circular.
         trusted = (bound for bound in self.clauses if not bound.sees_classes)
-        for group in _statements(self._concluding(trusted, suspects, earlier=True)):
+        for group in statements(self._concluding(trusted, suspects, earlier=True)):
             supported = duckdb_sql(concluded(self.facts, group))
             same_fact = f"f.c = {group[0].bound.head[0]} AND {_SAME_TRIPLE}"
             backend.change(f"DELETE FROM rulec_suspects f USING ({supported}) x WHERE {same_fact}")
@@ -134,7 +134,7 @@ class Retraction:
     def _rederive(self, meter: Meter) -> None:
         lost = self._census("rulec_lost")
         self.reasoner.add_axioms()
-        for group in _statements(self._concluding(self.clauses, lost, earlier=False)):
+        for group in statements(self._concluding(self.clauses, lost, earlier=False)):
             derive(self.facts, group)
         for closer in self.closers:
             closer.reopen(set(lost.predicates[closer.context]))
@@ -207,14 +207,6 @@ class Retraction:
         terms = "SELECT s AS id FROM $t AS a UNION ALL SELECT p FROM $t AS b UNION ALL SELECT o FROM $t AS c"
         mentions = f"SELECT 1 FROM _rulec.same m SEMI JOIN ({terms}) u ON u.id = m.id LIMIT 1"
         return bool(self.backend.rows(t.query(mentions, t=t.table(table))))
-
-
-def _statements(variants: Iterable[Variant]) -> list[list[Variant]]:
-    groups: dict[object, list[Variant]] = defaultdict(list)
-    for variant in variants:
-        clause = variant.bound.clause
-        groups[clause if clause.fresh else variant.bound.head[0]].append(variant)
-    return list(groups.values())
 
 
 _BROKEN_PATHS = """

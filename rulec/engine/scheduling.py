@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
 
-from rulec.engine.deriving import layout_of
+from rulec.engine.deriving import statements
 from rulec.plan import tuning
 from rulec.plan.census import MAIN
 from rulec.plan.clauses import Clause
@@ -25,11 +25,10 @@ class Scheduler:
         self._patient = patient
         self._postponed: set[Clause] = set()
 
-    def choose(self, clauses: Sequence[Clause]) -> tuple[list[list[Clause]], Jobs]:
-        """The next statements, each as a group of clauses, and the clauses' variants. None when all are at rest."""
+    def choose(self, clauses: Sequence[Clause]) -> list[list[Variant]]:
+        """The next statements, each with all the variants of its clauses. None when all are at rest."""
         if not self._patient:
-            jobs = self._plan_jobs(clauses)
-            return _statements(jobs), jobs
+            return statements(chain.from_iterable(self._plan_jobs(clauses).values()))
         waiting = {clause for clause in clauses if clause in self._postponed or clause.reads_everything}
         jobs = self._plan_jobs([clause for clause in clauses if clause not in waiting])
         if not any(map(_is_cheap, jobs.values())):
@@ -37,30 +36,20 @@ class Scheduler:
             self._postponed.clear()
         if cheap := {clause: variants for clause, variants in jobs.items() if _is_cheap(variants)}:
             self._postponed |= jobs.keys() - cheap.keys()
-            return _statements(cheap), jobs
-        groups = _statements(jobs, by_layout=True)
-        return [_upstream(groups, jobs)] if 1 < len(groups) <= _MOST_COMPARED else groups, jobs
+            return statements(chain.from_iterable(cheap.values()))
+        groups = statements(chain.from_iterable(jobs.values()), by_layout=True)
+        return [_upstream(groups)] if 1 < len(groups) <= _MOST_COMPARED else groups
 
 
 def _is_cheap(variants: Sequence[Variant]) -> bool:
     return sum(variant.work for variant in variants) < tuning.CHEAP
 
 
-def _statements(jobs: Jobs, *, by_layout: bool = False) -> list[list[Clause]]:
-    """Groups the clauses that can share a statement."""
-    groups: dict[Hashable, list[Clause]] = defaultdict(list)
-    for clause, variants in jobs.items():
-        bound = variants[0].bound
-        groups[clause if clause.fresh else (bound.head[0], by_layout and layout_of(bound))].append(clause)
-    return list(groups.values())
-
-
-def _upstream(groups: list[list[Clause]], jobs: Jobs) -> list[Clause]:
+def _upstream(groups: list[list[Variant]]) -> list[Variant]:
     """The statement that the others are least likely to give more work."""
 
-    def exposure(group: list[Clause]) -> tuple[int, float]:
-        own = [variant for clause in group for variant in jobs[clause]]
-        others = [[v for clause in other for v in jobs[clause]] for other in groups if other is not group]
+    def exposure(own: list[Variant]) -> tuple[int, float]:
+        others = [other for other in groups if other is not own]
         feeders = sum(any(_feeds(a, b) for a in other for b in own) for other in others)
         fed = sum(any(_feeds(b, a) for a in other for b in own) for other in others)
         return feeders - fed, sum(variant.work for variant in own)
