@@ -36,8 +36,7 @@ class Maintainer:
         record = self.database.meta("ruleset")
         if record is None:
             return None
-        disabled = (self.database.meta("disabled") or "").split()
-        optimisations = frozenset(item for item in Optimisation if item not in disabled)
+        optimisations = self._recorded_optimisations()
         if self._reasoner and (plan := self._reasoner.facts.plan).ruleset.record == record:
             return plan if plan.optimisations == optimisations else make_plan(plan.ruleset, optimisations)
         return make_plan(rules.restore(record), optimisations)
@@ -106,8 +105,12 @@ class Maintainer:
         self.database.execute("DROP TABLE removed")
         return removed
 
+    def _recorded_optimisations(self) -> frozenset[Optimisation]:
+        disabled = (self.database.meta("disabled") or "").split()
+        return frozenset(item for item in Optimisation if item not in disabled)
+
     def _for_update(self) -> Reasoner | None:
-        if not self.is_traced or Optimisation.INCREMENTAL in (self.database.meta("disabled") or "").split():
+        if not self.is_traced or Optimisation.INCREMENTAL not in self._recorded_optimisations():
             return None
         reasoner = self.reasoner()
         self.backend.release()
