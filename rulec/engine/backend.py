@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Protocol
+from collections.abc import Collection, Iterable, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple, Protocol
 
+from rulec.plan.census import Triple
 from rulec.sql import trees as t
 from rulec.sql.printer import duckdb_sql
 from rulec.sql.trees import Query
@@ -25,6 +27,15 @@ _USEFUL_PASSES = (
 )
 
 
+class Step(NamedTuple):
+    """Facts that Python has derived."""
+
+    context: int
+    triples: Collection[Triple]
+    number: int
+    origin: int
+
+
 class Backend(Protocol):
     """Holds the tables of `rulec.layout` and any scratch tables. Queries arrive as trees with their joins in order."""
 
@@ -32,6 +43,9 @@ class Backend(Protocol):
 
     def append(self, table: str, query: Query) -> int:
         """Adds rows that have the table's columns in order, and returns their number."""
+
+    def write(self, table: str, steps: Sequence[Step]) -> None:
+        """Adds the facts of some steps, given in order, to `inferred` or `contexts`."""
 
     def create(self, table: str, query: Query) -> int:
         """Makes or replaces a scratch table, which the query may read, and returns its number of rows."""
@@ -52,6 +66,15 @@ class DuckBackend:
 
     def append(self, table: str, query: Query) -> int:
         return self.change(f"INSERT INTO {duckdb_sql(t.table(table))} {duckdb_sql(query)}")
+
+    def write(self, table: str, steps: Sequence[Step]) -> None:
+        # DuckDB reads a string of numbers many times faster than it does a list of values, in SQL or from Python.
+        rows = ", ".join(f"({c}, {step}, {origin}, {_as_three_strings(triples)})" for c, triples, step, origin in steps)
+        places = ", ".join(f"unnest(string_split({place}, ' '))::INTEGER AS {place}" for place in "spo")
+        self.change(
+            f"""INSERT INTO _rulec.{table} SELECT {"c, " if table == "contexts" else ""}{places}, step, origin
+            FROM (VALUES {rows}) steps (c, step, origin, s, p, o)"""
+        )
 
     def create(self, table: str, query: Query) -> int:
         self._scratch.add(table)
@@ -81,3 +104,8 @@ class DuckBackend:
             passes = [name for (name,) in self.database.rows("FROM duckdb_optimizers()") if name not in _USEFUL_PASSES]
             self.database.execute(f"SET disabled_optimizers = '{','.join(passes)}'")
         return self.database.rows(sql)
+
+
+def _as_three_strings(triples: Collection[Triple]) -> str:
+    numbers = ("%d " * len(triples))[:-1]
+    return ", ".join(f"'{numbers % tuple(map(itemgetter(place), triples))}'" for place in range(3))

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rulec.engine.deriving import concluded, new_variants
 from rulec.engine.equality import representatives
-from rulec.engine.facts import Facts
+from rulec.engine.local.evaluator import Local
 from rulec.engine.paths import Paths
-from rulec.plan.binding import bind
+from rulec.plan.binding import Bound, bind
 from rulec.plan.census import BEGINNING, MAIN
 from rulec.plan.shapes import Symmetry, Transitivity
 from rulec.sql import trees as t
@@ -23,9 +24,10 @@ class Mode(NamedTuple):
 
 class Closer:
     def __init__(
-        self, facts: Facts, context: int, transitivities: Sequence[Transitivity], symmetries: Sequence[Symmetry]
+        self, local: Local, context: int, transitivities: Sequence[Transitivity], symmetries: Sequence[Symmetry]
     ) -> None:
-        self.facts = facts
+        self.facts = local.facts
+        self._local = local
         self.context = context
         self.transitivities = transitivities
         self.symmetries = symmetries
@@ -63,8 +65,8 @@ class Closer:
     def close(self, paths: Paths, mode: Mode) -> None:
         if mode.symmetric:
             paths.connect_components()
-        else:
-            paths.follow()
+        elif large := {p for p in paths.predicates if not self._local.close(self.context, p, paths.seen, mode.loops)}:
+            replace(paths, predicates=large).follow()
         self._closed_until |= dict.fromkeys(paths.predicates, self.facts.clock)
 
     def rule_names(self, paths: Paths, mode: Mode) -> str:
@@ -76,12 +78,19 @@ class Closer:
         self._guards_seen = facts.clock
         changed = seen == BEGINNING or facts.last_merge > seen
         for shape, predicates in self.allowed.items():
-            if variants := new_variants(facts, bind(shape.guard, facts.vocabulary, facts.census), seen):
-                found = t.query("SELECT DISTINCT p FROM $guard AS g", guard=concluded(facts, variants))
-                predicates.update(predicate for (predicate,) in facts.backend.rows(found))
+            if found := self._newly_allowed(bind(shape.guard, facts.vocabulary, facts.census), seen):
+                predicates.update(found)
                 changed = True
         if changed:
             self._find_modes()
+
+    def _newly_allowed(self, guard: Bound, seen: int) -> set[int]:
+        if (predicates := self._local.concluded_predicates(guard, seen)) is not None:
+            return predicates
+        if variants := new_variants(self.facts, guard, seen):
+            found = t.query("SELECT DISTINCT p FROM $guard AS g", guard=concluded(self.facts, variants))
+            return {predicate for (predicate,) in self.facts.backend.rows(found)}
+        return set()
 
     def _find_modes(self) -> None:
         if self.context == MAIN:

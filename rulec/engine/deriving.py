@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from math import prod
 
 from rulec.engine.facts import Facts, Origin
@@ -13,6 +13,7 @@ from rulec.plan.binding import Bound
 from rulec.plan.census import BEGINNING, Slot
 from rulec.plan.joins import BITS, WORD, pack
 from rulec.plan.optimisations import Optimisation
+from rulec.plan.patterns import Pattern
 from rulec.plan.variants import Variant, delta_patterns, specialise
 from rulec.sql import bitmaps
 from rulec.sql import trees as t
@@ -21,11 +22,16 @@ from rulec.sql.novelty import GENERAL, Layout, choose_method, key_columns
 from rulec.sql.trees import Query
 
 
-def new_variants(facts: Facts, bound: Bound, seen: int) -> list[Variant]:
-    """The variants that may have matches that the clause did not have at step `seen`."""
+def new_bodies(facts: Facts, bound: Bound, seen: int) -> Iterator[list[Pattern]]:
+    """Together they find the matches that the clause did not have at step `seen`."""
     if bound.sees_classes and facts.last_merge > seen:
         seen = BEGINNING
-    bodies = delta_patterns(bound, facts.census, seen, facts.clock)
+    return delta_patterns(bound, facts.census, seen, facts.clock)
+
+
+def new_variants(facts: Facts, bound: Bound, seen: int) -> list[Variant]:
+    """Those of the new bodies that may have matches."""
+    bodies = new_bodies(facts, bound, seen)
     return list(filter(None, (specialise(bound, body, facts.plan.optimisations) for body in bodies)))
 
 

@@ -6,6 +6,7 @@ that form stands for all that substitution would derive. The older form stays: i
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Set
 
 from rulec.engine.components import label_components
@@ -34,7 +35,7 @@ def canonical(triples: Query, changed_after: int | None = None) -> Query:
 def representatives(facts: Facts, ids: Set[int]) -> dict[int, int]:
     """For those of the ids that are in a class."""
     if facts.vocabulary.merged is not None:
-        ids = ids & facts.vocabulary.merged
+        return {id_: facts.vocabulary.aliases.get(id_, id_) for id_ in ids & facts.vocabulary.merged}
     if not ids:
         return {}
     wanted = t.one_of(t.column("id"), ids)
@@ -44,8 +45,14 @@ def representatives(facts: Facts, ids: Set[int]) -> dict[int, int]:
 def read_classes(facts: Facts) -> None:
     """Brings the vocabulary in line with `same`."""
     vocabulary = facts.vocabulary
-    members = facts.backend.rows(t.query("SELECT id FROM _rulec.same LIMIT $n", n=tuning.LISTED_MEMBERS + 1))
-    vocabulary.merged = {member for (member,) in members} if len(members) <= tuning.LISTED_MEMBERS else None
+    members = facts.backend.rows(t.query("SELECT id, rep FROM _rulec.same LIMIT $n", n=tuning.LISTED_MEMBERS + 1))
+    is_listed = len(members) <= tuning.LISTED_MEMBERS
+    classes = defaultdict(set)
+    for member, representative in members if is_listed else ():
+        classes[representative].add(member)
+    vocabulary.classes = dict(classes)
+    vocabulary.aliases = {member: rep for rep, own in classes.items() for member in own if member != rep}
+    vocabulary.merged = classes.keys() | vocabulary.aliases.keys() if is_listed else None
     vocabulary.representatives = representatives(facts, set(vocabulary.ids.values()))
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Set
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence, Set
 from enum import IntEnum
 
 from rulec.diagnostics import Error
-from rulec.engine.backend import Backend
-from rulec.engine.survey import survey
+from rulec.engine.backend import Backend, Step
+from rulec.engine.survey import survey, survey_listed
+from rulec.plan import tuning
 from rulec.plan.binding import Vocabulary
-from rulec.plan.census import BEGINNING, MAIN, Census, Source, Window, sources_of
+from rulec.plan.census import BEGINNING, MAIN, Census, Source, Triple, Window, sources_of
 from rulec.plan.strata import Plan
 from rulec.sql import trees as t
 from rulec.sql.novelty import GENERAL, Known, Layout, Method, novel
@@ -32,7 +34,9 @@ def table_of(context: int) -> str:
 
 class Facts:
     def __init__(self, backend: Backend, plan: Plan, ids: Mapping[Term, int], clock: int) -> None:
-        self.backend = backend
+        self._backend = backend
+        self._unwritten: dict[str, list[Step]] = defaultdict(list)  # by table
+        self._unwritten_rows = 0
         self.plan = plan
         self.clock = clock  # the last step; each write of facts takes a new one
         self.vocabulary = Vocabulary(ids, plan.equality.predicate if plan.equality else None)
@@ -40,6 +44,12 @@ class Facts:
         self.last_merge = BEGINNING
         self.added = 0
         self.limit: int | None = None
+
+    @property
+    def backend(self) -> Backend:
+        """With all the facts in its tables."""
+        self.flush()
+        return self._backend
 
     @property
     def everything(self) -> Window:
@@ -104,12 +114,33 @@ class Facts:
         if self.limit is not None:
             stamped = stamped.limit(self.limit - self.added + 1, copy=False)
         count = self.backend.append(table, stamped)
-        self.added += count
+        self._count(count)
+        if count:
+            survey(self.backend, self.census, context, Source(table, Window(self.clock - 1, self.clock)), count)
+        return count
+
+    def add_listed(self, context: int, new: Collection[Triple], origin: Origin) -> None:
+        """Adds facts that are known to be new, in a step of their own. They are written when SQL is next needed."""
+        if not new:
+            return
+        self.clock += 1
+        self._count(len(new))
+        table = table_of(context)
+        survey_listed(self.census, context, Source(table, Window(self.clock - 1, self.clock)), new)
+        self._unwritten[table].append(Step(context, new, self.clock, int(origin)))
+        self._unwritten_rows += len(new)
+        if self._unwritten_rows > tuning.COPIED:
+            self.flush()
+
+    def flush(self) -> None:
+        while self._unwritten:
+            self._backend.write(*self._unwritten.popitem())
+        self._unwritten_rows = 0
+
+    def _count(self, added: int) -> None:
+        self.added += added
         if self.limit is not None and self.added > self.limit:
             raise Error(
                 f"the rules infer more triples than the {self.limit:,} allowed",
                 hint="raise --max-inferred, or find the prolific rule with --profile and leave it out with --without",
             )
-        if count:
-            survey(self.backend, self.census, context, Source(table, Window(self.clock - 1, self.clock)), count)
-        return count

@@ -6,6 +6,8 @@ its delta, so clauses can run in any order and as rarely as the scheduler likes.
 
 from __future__ import annotations
 
+import time
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -13,11 +15,13 @@ from itertools import groupby
 from rulec.engine.closure import Closer
 from rulec.engine.deriving import derive, new_variants
 from rulec.engine.equality import Merger
-from rulec.engine.facts import Facts
+from rulec.engine.facts import Origin
+from rulec.engine.local.evaluator import Local
 from rulec.engine.meter import Meter
 from rulec.engine.scheduling import Scheduler
+from rulec.plan import tuning
 from rulec.plan.binding import Bound, bind, on_representatives
-from rulec.plan.census import BEGINNING
+from rulec.plan.census import BEGINNING, Triple
 from rulec.plan.clauses import Clause
 from rulec.plan.optimisations import Optimisation
 from rulec.plan.patterns import Check
@@ -26,8 +30,9 @@ from rulec.plan.variants import Variant, span_only
 
 
 class Fixpoint:
-    def __init__(self, facts: Facts, strata: Sequence[Stratum]) -> None:
-        self.facts = facts
+    def __init__(self, local: Local, strata: Sequence[Stratum]) -> None:
+        self.facts = facts = local.facts
+        self._local = local
         self.seen = {clause: BEGINNING for stratum in strata for clause in stratum.joined}
         self._recursive = {clause for stratum in strata if stratum.recursive for clause in stratum.joined}
         self.merger = next((Merger(facts, stratum.equality) for stratum in strata if stratum.equality), None)
@@ -35,7 +40,7 @@ class Fixpoint:
         symmetries = [shape for stratum in strata for shape in stratum.symmetries]
         self.closers = [
             Closer(
-                facts,
+                local,
                 facts.vocabulary.context(head),
                 [shape for shape in transitivities if shape.clause.head.context == context],
                 [shape for shape in symmetries if shape.clause.head.context == context],
@@ -43,7 +48,8 @@ class Fixpoint:
             for context, head in {shape.clause.head.context: shape.clause.head for shape in transitivities}.items()
         ]
         self._symmetric = {shape.clause: closer for closer in self.closers for shape in closer.symmetries}
-        self._bound: dict[Clause, Bound] = {}
+        self._bound: dict[Clause, tuple[Bound, int]] = {}
+        self._too_large: dict[Clause, int] = {}  # for Python, each with the step that it had seen by then
 
     def resume(self) -> None:
         """Takes the stored facts to be closed."""
@@ -54,30 +60,68 @@ class Fixpoint:
             closer.resume()
 
     def run(self, meter: Meter) -> None:
+        """Python runs what it can until that rests, which closes the schema. Then SQL takes a step, and so on."""
         awake = list(self.seen)
         scheduler = Scheduler(self._jobs, patient=Optimisation.SCHEDULING in self.facts.plan.optimisations)
         while True:
             self._apply_shapes(meter)
-            groups = scheduler.choose(awake)
-            if not groups:
-                return
-            planned_at = self.facts.clock
-            if meter.by_rule:
-                groups = [list(own) for group in groups for _, own in groupby(group, lambda v: v.bound.clause)]
-            for group in groups:
-                with meter.measure(group[0].bound.clause.rule.name):
-                    derive(self.facts, group)
-                self.seen |= {variant.bound.clause: planned_at for variant in group}
+            start = self.facts.clock
+            if overflow := self._run_locally(awake, meter):
+                self._run_statements(scheduler.choose(overflow, only_cheap=True), meter)
+            elif self.facts.clock == start:
+                groups = scheduler.choose([clause for clause in awake if self.seen[clause] < start])
+                if not groups:
+                    return
+                self._run_statements(groups, meter)
             # Nothing here feeds a clause that is not recursive, so one look at the facts is enough for it.
-            awake = [clause for clause in awake if clause in self._recursive or self.seen[clause] < planned_at]
+            awake = [clause for clause in awake if clause in self._recursive or self.seen[clause] < start]
+
+    def _run_locally(self, clauses: Sequence[Clause], meter: Meter) -> Sequence[Clause]:
+        """One round of the clauses that are small. Returns those not tried because the round has grown large."""
+        start, untried = self.facts.clock, iter(clauses)
+        new: dict[int, dict[Triple, None]] = defaultdict(dict)
+        for clause in untried:
+            if self._too_large.get(clause) == self.seen[clause]:
+                continue
+            began = time.perf_counter()
+            bound = self._without_components(self.bound(clause))
+            found = self._local.derived(bound, self.seen[clause])
+            if found is None:
+                self._too_large[clause] = self.seen[clause]
+                continue
+            self.seen[clause] = start
+            known = len(own := new[bound.head[0]])
+            own.update(dict.fromkeys(found))
+            if meter.by_rule:
+                meter.record(clause.rule.name, time.perf_counter() - began, len(own) - known)
+            if found and sum(map(len, new.values())) > tuning.LOCAL_FACTS:
+                break
+        for context, triples in new.items():
+            self.facts.add_listed(context, triples, Origin.RULE)
+        meter.report()
+        return list(untried)
+
+    def _run_statements(self, groups: Sequence[list[Variant]], meter: Meter) -> None:
+        planned_at = self.facts.clock
+        if meter.by_rule:
+            groups = [list(own) for group in groups for _, own in groupby(group, lambda v: v.bound.clause)]
+        for group in groups:
+            with meter.measure(group[0].bound.clause.rule.name):
+                derive(self.facts, group)
+            self.seen |= {variant.bound.clause: planned_at for variant in group}
 
     def bound(self, clause: Clause) -> Bound:
+        """The clause over ids. With equality classes, merges and new facts for its premises can change that."""
         facts = self.facts
-        if facts.vocabulary.has_classes:
-            return bind(clause, facts.vocabulary, facts.census)
-        if clause not in self._bound:
-            self._bound[clause] = bind(clause, facts.vocabulary, facts.census)
-        return self._bound[clause]
+        bound, bound_at = self._bound.get(clause, (None, BEGINNING))
+        if bound is None or (facts.vocabulary.has_classes and self._has_news(bound, bound_at)):
+            bound = bind(clause, facts.vocabulary, facts.census)
+            self._bound[clause] = bound, facts.clock
+        return bound
+
+    def _has_news(self, bound: Bound, step: int) -> bool:
+        tallies = (self.facts.census.tally(context, p, o) for context, (_, p, o) in bound.premises)
+        return self.facts.last_merge > step or (bound.looks_at_terms and any(t.latest > step for t in tallies))
 
     def _jobs(self, clauses: Sequence[Clause]) -> dict[Clause, list[Variant]]:
         jobs = {}

@@ -31,10 +31,15 @@ class Meter:
     def measure(self, rule: str) -> Iterator[None]:
         start, before = time.perf_counter(), self._facts.added
         yield
-        cost = self._costs.get(rule, RuleCost(rule, 0, 0))
-        seconds, triples = time.perf_counter() - start, self._facts.added - before
-        self._costs[rule] = RuleCost(rule, cost.seconds + seconds, cost.triples + triples)
+        self.record(rule, time.perf_counter() - start, self._facts.added - before)
+        self.report()
+
+    def report(self) -> None:
         self._progress("Inferring", self._facts.added)
+
+    def record(self, rule: str, seconds: float, triples: int) -> None:
+        cost = self._costs.get(rule, RuleCost(rule, 0, 0))
+        self._costs[rule] = RuleCost(rule, cost.seconds + seconds, cost.triples + triples)
 
     def costs(self) -> tuple[RuleCost, ...]:
         """Slowest first, and the rules that never had to run last."""

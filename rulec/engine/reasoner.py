@@ -11,7 +11,9 @@ from rulec.engine.backend import Backend
 from rulec.engine.equality import read_classes
 from rulec.engine.facts import Facts, Origin
 from rulec.engine.fixpoint import Fixpoint
+from rulec.engine.local.evaluator import Local
 from rulec.engine.meter import Meter
+from rulec.plan.census import Triple
 from rulec.plan.clauses import EQUAL_VALUES
 from rulec.plan.strata import Plan
 from rulec.sql import trees as t
@@ -25,8 +27,9 @@ class Reasoner:
     def __init__(self, backend: Backend, plan: Plan, clock: int) -> None:
         """`clock` is at least the step of every stored fact."""
         self.facts = Facts(backend, plan, backend.intern(plan.constants), clock)
+        self.local = Local(self.facts)
         by_depth = groupby(plan.strata, key=lambda stratum: stratum.depth)
-        self.stages = [Fixpoint(self.facts, list(strata)) for _, strata in by_depth]
+        self.stages = [Fixpoint(self.local, list(strata)) for _, strata in by_depth]
 
     def start(self, meter: Meter) -> None:
         """Closes the explicit triples. The tables of inferred facts must be empty."""
@@ -45,14 +48,19 @@ class Reasoner:
     def run(self, meter: Meter) -> None:
         for stage in self.stages:
             stage.run(meter)
+        self.facts.flush()
 
     def add_axioms(self) -> None:
         facts, vocabulary = self.facts, self.facts.vocabulary
-        by_context: dict[int, list[exp.Tuple]] = defaultdict(list)
+        by_context: dict[int, list[Triple]] = defaultdict(list)
         for axiom in facts.plan.ruleset.axioms:
-            row = [t.number(vocabulary.ids[node]) for node in axiom.nodes if isinstance(node, Term)]
-            by_context[vocabulary.context(axiom)].append(exp.Tuple(expressions=row))
-        for context, rows in by_context.items():
+            s, p, o = (vocabulary.ids[node] for node in axiom.nodes if isinstance(node, Term))
+            by_context[vocabulary.context(axiom)].append((s, p, o))
+        for context, triples in by_context.items():
+            if (new := self.local.novel(context, triples)) is not None:
+                facts.add_listed(context, new, Origin.AXIOM)
+                continue
+            rows = [exp.Tuple(expressions=list(map(t.number, triple))) for triple in triples]
             alias = exp.TableAlias(this=t.name("axioms"), columns=[t.name(place) for place in "spo"])
             axioms = t.select({place: t.column(place) for place in "spo"}, exp.Values(expressions=rows, alias=alias))
             facts.add(axioms, facts.known(context), Origin.AXIOM)

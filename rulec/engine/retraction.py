@@ -133,6 +133,8 @@ class Retraction:
 
     def _rederive(self, meter: Meter) -> None:
         lost = self._census("rulec_lost")
+        for context, tallies in lost.predicates.items():
+            self.reasoner.local.copies.forget(context, tallies.keys())
         self.reasoner.add_axioms()
         for group in statements(self._concluding(self.clauses, lost, earlier=False)):
             derive(self.facts, group)

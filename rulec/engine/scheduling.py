@@ -25,7 +25,7 @@ class Scheduler:
         self._patient = patient
         self._postponed: set[Clause] = set()
 
-    def choose(self, clauses: Sequence[Clause]) -> list[list[Variant]]:
+    def choose(self, clauses: Sequence[Clause], *, only_cheap: bool = False) -> list[list[Variant]]:
         """The next statements, each with all the variants of its clauses. None when all are at rest."""
         if not self._patient:
             return statements(chain.from_iterable(self._plan_jobs(clauses).values()))
@@ -37,6 +37,8 @@ class Scheduler:
         if cheap := {clause: variants for clause, variants in jobs.items() if _is_cheap(variants)}:
             self._postponed |= jobs.keys() - cheap.keys()
             return statements(chain.from_iterable(cheap.values()))
+        if only_cheap:
+            return []
         groups = statements(chain.from_iterable(jobs.values()), by_layout=True)
         return [_upstream(groups)] if 1 < len(groups) <= _MOST_COMPARED else groups
 

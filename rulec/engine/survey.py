@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sqlglot import exp
 
@@ -22,6 +22,14 @@ def survey(backend: Backend, census: Census, context: int, source: Source, rows:
         batches = _listings(census, context, source, backend.rows(stored([source], context)))
     else:
         batches = _summaries(backend, census, context, source)
+    _enter(census, context, batches)
+
+
+def survey_listed(census: Census, context: int, source: Source, triples: Iterable[Triple]) -> None:
+    _enter(census, context, _listings(census, context, source, triples))
+
+
+def _enter(census: Census, context: int, batches: dict[Key, Batch]) -> None:
     for (_, obj), batch in batches.items():
         census.add(context, obj, batch)
 
@@ -62,7 +70,7 @@ def _summaries(backend: Backend, census: Census, context: int, source: Source) -
     if wanted := [*((p, None) for p in few), *pairs]:
         per_object: dict[int, dict[int, int]] = defaultdict(dict)
         counts = t.query(
-            "SELECT p, o, COUNT(*) FROM $facts AS f GROUP BY p, o", facts=_matching(context, source, wanted)
+            "SELECT p, o, COUNT(*) FROM $facts AS f GROUP BY p, o", facts=facts_of(context, [source], wanted)
         )
         for p, o, rows in backend.rows(counts):
             per_object[p][o] = rows
@@ -73,7 +81,7 @@ def _summaries(backend: Backend, census: Census, context: int, source: Source) -
 
     listed |= _smallest({key: batch for key, batch in batches.items() if key[1] is not None})
     if listed:
-        found = _listings(census, context, source, backend.rows(_matching(context, source, listed)))
+        found = _listings(census, context, source, backend.rows(facts_of(context, [source], listed)))
         batches |= {key: batch for key, batch in found.items() if key in listed or (key[0], None) in listed}
     return batches
 
@@ -88,7 +96,7 @@ def _smallest(batches: dict[Key, Batch]) -> set[Key]:
     return chosen
 
 
-def _matching(context: int, source: Source, keys: Iterable[Key]) -> exp.Query:
+def facts_of(context: int, sources: Sequence[Source], keys: Iterable[Key]) -> exp.Query:
     """Exactly the facts of the keys, none of which may cover another."""
     objects: dict[int, set[int]] = defaultdict(set)
     whole = set()
@@ -99,4 +107,4 @@ def _matching(context: int, source: Source, keys: Iterable[Key]) -> exp.Query:
             objects[predicate].add(obj)
     filters = [[t.one_of(t.column("p"), {p}), t.one_of(t.column("o"), values)] for p, values in objects.items()]
     filters += [[t.one_of(t.column("p"), whole)]] if whole else []
-    return t.union_all([stored([source], context, where=where) for where in filters])
+    return t.union_all([stored(sources, context, where=where) for where in filters])

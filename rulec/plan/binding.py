@@ -26,6 +26,8 @@ class Vocabulary:
     equality: Term | None = None
     representatives: dict[int, int] = field(default_factory=dict)  # of those constants that are in a class
     merged: Set[int] | None = frozenset()  # all that are in a class; None when they are too many to list
+    classes: Mapping[int, Set[int]] = field(default_factory=dict)  # by representative, if `merged` is listed
+    aliases: Mapping[int, int] = field(default_factory=dict)  # likewise the other members, with their representative
 
     @property
     def has_classes(self) -> bool:
@@ -53,6 +55,7 @@ class Bound:
     members: Mapping[str, tuple[str, int | None]]  # x' from x, and how many members suffice
     equates: bool  # whether it concludes the equality of two variables
     sees_classes: bool  # whether a merge can give it new matches among old facts
+    looks_at_terms: bool  # whether a variable has to be split once it may hold a member of a class
 
 
 def bind(clause: Clause, vocabulary: Vocabulary, census: Census, *, exact: bool = False) -> Bound:
@@ -105,6 +108,7 @@ def bind(clause: Clause, vocabulary: Vocabulary, census: Census, *, exact: bool 
         {str(member(v)): (v.name, enough(v)) for v in ordered if v not in in_context},
         equates,
         bool(split) or any(vocabulary.ids[term] in vocabulary.representatives for term in constants),
+        bool(looked_at & in_main),
     )
 
 

@@ -9,13 +9,14 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import sqrt
 from typing import NamedTuple
 
 from rulec.plan import tuning
 
 MAIN = 0  # the context id of the ordinary triples; no term has it
 BEGINNING = -1  # the step before any fact
-_LISTED_BATCHES = 8  # how many of its latest batches a pattern that has outgrown tuning.SMALL keeps listed
+_LISTED_BATCHES = 8  # how many of its latest batches a pattern keeps listed, however large they are
 
 Triple = tuple[int, int, int]
 Slot = int | str  # a term's id or a variable's name
@@ -69,6 +70,17 @@ class Tally:
     batches: list[Batch] = field(default_factory=list)
     ends: list[int] = field(default_factory=list)
     totals: list[int] = field(default_factory=lambda: [0])  # the rows before each batch, and of all
+    thinned: int = 0  # how many batches have given up their lists
+    spreads: tuple[int, int, int, int] = (1, 0, 1, 0)  # the greatest and the sum of the batches' subjects, and objects
+
+    @property
+    def subjects(self) -> float:
+        """An estimate of the number of distinct ones, between complete overlap of the batches and none."""
+        return sqrt(self.spreads[0] * self.spreads[1])
+
+    @property
+    def objects(self) -> float:
+        return sqrt(self.spreads[2] * self.spreads[3])
 
     @property
     def latest(self) -> int:
@@ -79,6 +91,9 @@ class Tally:
         self.batches.append(batch)
         self.ends.append(batch.source.window.until)
         self.totals.append(self.totals[-1] + batch.rows)
+        most_s, all_s, most_o, all_o = self.spreads
+        s, o = batch.subjects, batch.objects
+        self.spreads = (max(most_s, s), all_s + s, max(most_o, o), all_o + o)
 
     def within(self, window: Window) -> list[Batch]:
         return self.batches[bisect_right(self.ends, window.after) : bisect_right(self.ends, window.until)]
@@ -88,8 +103,12 @@ class Tally:
 
     def thin_out(self) -> None:
         """Once the facts are many, only the latest batches keep their lists."""
-        if self.totals[-1] > tuning.SMALL and len(self.batches) > _LISTED_BATCHES:
-            old = self.batches[-_LISTED_BATCHES - 1]
+        while (
+            self.thinned < len(self.batches) - _LISTED_BATCHES
+            and self.totals[-1] - self.totals[self.thinned] > tuning.SMALL
+        ):
+            old = self.batches[self.thinned]
+            self.thinned += 1
             old.triples = None
             if old.objects > tuning.FEW_OBJECTS:
                 old.per_object = None
@@ -125,6 +144,10 @@ class Census:
             return self.contexts[context]
         pair = self.pairs.get((context, predicate, obj)) if isinstance(obj, int) else None
         return pair or self.predicates[context].get(predicate) or _NO_FACTS
+
+    def predicates_after(self, context: int, step: int) -> set[int]:
+        """Those that have facts of a later step."""
+        return {predicate for predicate, tally in self.predicates[context].items() if tally.latest > step}
 
     def batches(self, context: int, predicates: Iterable[int] | None, window: Window) -> list[Batch]:
         if predicates is None:

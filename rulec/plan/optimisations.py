@@ -17,6 +17,7 @@ class Optimisation(StrEnum):
     SCHEDULING = "scheduling"  # close the small facts first, and run a large clause after those that feed it
     JOIN_ORDER = "join-order"
     PACKING = "packing"  # remove duplicates from dense sets as bitmaps
+    LOCAL = "local"  # run small steps in Python
     INCREMENTAL = "incremental"  # update a closure in place, instead of computing it again
 
 

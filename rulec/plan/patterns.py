@@ -172,8 +172,8 @@ def _filter(
         if left not in slots:
             continue
         place = slots.index(left)
-        if test in _KINDS:
-            triples = [triple for triple in triples if triple[place] in _KINDS[test]]
+        if test in KINDS:
+            triples = [triple for triple in triples if triple[place] in KINDS[test]]
         elif test in ("differ", "none of") and isinstance(others[0], int):
             excluded = set(others)
             triples = [triple for triple in triples if triple[place] not in excluded]
@@ -183,7 +183,7 @@ def _filter(
     return triples
 
 
-_KINDS = {
+KINDS = {
     "literal": range(-(1 << 31), 0),
     "not literal": range(1 << 31),
     "not blank": range(-(1 << 31), FIRST_BLANK_ID),

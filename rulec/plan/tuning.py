@@ -15,3 +15,9 @@ CHEAP = 100_000
 WORTH_PACKING = 100_000
 # With up to this many values in the other columns, the ids of one column are taken to be dense.
 FEW_GROUPS = 500
+# Python runs joins of up to this many rows, for up to this many new facts in a round, on copies of up to this many.
+LOCAL_ROWS = 100_000
+LOCAL_FACTS = 25_000
+COPIED = 500_000
+# Reading this many facts into Python takes about as long as a small statement does.
+READ_PER_STATEMENT = 10_000

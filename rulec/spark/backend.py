@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sqlglot
@@ -10,6 +10,7 @@ from pyspark.sql import DataFrame
 from sqlglot import exp
 
 from rulec import layout
+from rulec.engine.backend import Step
 from rulec.plan.census import BEGINNING, Census, Window
 from rulec.spark import statements
 from rulec.spark.encoding import Encoded
@@ -58,6 +59,18 @@ class SparkBackend:
         columns = _COLUMNS[table]
         casts = [f"CAST({name} AS {kind}) AS {name}" for name, kind in columns.items()]
         return self._tables.append(table, self.frame(query).toDF(*columns).selectExpr(*casts), steps)
+
+    def write(self, table: str, steps: Sequence[Step]) -> None:
+        # Text in the plan spares the executors a Python of their own, which rows from the driver would need.
+        lines = ";".join(
+            f"{c},{s},{p},{o},{step},{origin}" for c, triples, step, origin in steps for s, p, o in triples
+        )
+        fields = ", ".join(f"{name} {kind}" for name, kind in _COLUMNS["contexts"].items())
+        self.statements += 1
+        self._workspace.prepare(0, one_task=True)
+        parsed = f"SELECT from_csv(line, '{fields}') AS fact FROM (SELECT explode(split('{lines}', ';')) AS line)"
+        frame = self._workspace.spark.sql(parsed).select(*(f"fact.{name}" for name in _COLUMNS[table]))
+        self._tables.append(table, frame, Window(steps[0].number - 1, steps[-1].number))
 
     def create(self, table: str, query: Query) -> int:
         return self._tables.replace(table, self.frame(query))

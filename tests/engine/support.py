@@ -6,6 +6,8 @@ from collections import Counter
 from contextlib import contextmanager
 
 import rulec
+from rulec.engine.local import joining
+from rulec.engine.local.evaluator import Local
 from rulec.plan import tuning
 from rulec.store.dictionary import decode
 from rulec.terms import iri
@@ -50,11 +52,34 @@ def unlabelled(triples):
     return Counter(tuple(names.get(term, term) for term in triple) for triple in triples)
 
 
+def use_only_sql(monkeypatch):
+    """Small data would otherwise stay in Python."""
+    monkeypatch.setattr(Local, "enabled", False)
+
+
 def treat_as_large(monkeypatch):
-    """Lowers the thresholds, so that a dozen triples take the paths that millions do."""
-    lowered = {"SMALL": 2, "CHEAP": 4, "WORTH_PACKING": 0, "LISTED_MEMBERS": 2, "FEW_OBJECTS": 3, "DENSE": 0}
-    for name, value in lowered.items():
-        monkeypatch.setattr(tuning, name, value)
+    """A dozen triples take the paths that millions do."""
+    use_only_sql(monkeypatch)
+    _tune(monkeypatch, SMALL=2, CHEAP=4, WORTH_PACKING=0, LISTED_MEMBERS=2, FEW_OBJECTS=3, DENSE=0)
+
+
+def treat_as_mixed(monkeypatch):
+    """Python and SQL take turns on a dozen triples, with copies that are partial, read from tables, and dropped."""
+    _tune(monkeypatch, SMALL=3, CHEAP=12, FEW_OBJECTS=6, LISTED_MEMBERS=6)
+    _tune(monkeypatch, LOCAL_ROWS=25, LOCAL_FACTS=5, COPIED=60, READ_PER_STATEMENT=4)
+    monkeypatch.setattr(joining, "_FEW_LOOKUPS", 2)
+
+
+REGIMES = {"python": lambda _: None, "large": treat_as_large, "mixed": treat_as_mixed, "sql": use_only_sql}
+
+
+def treat_by_seed(monkeypatch, seed):
+    list(REGIMES.values())[seed % len(REGIMES)](monkeypatch)
+
+
+def _tune(monkeypatch, **sizes):
+    for name, size in sizes.items():
+        monkeypatch.setattr(tuning, name, size)
 
 
 def pie(*bodies):

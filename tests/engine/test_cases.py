@@ -10,7 +10,7 @@ CASES = sorted((Path(__file__).parents[1] / "cases" / "pie").iterdir())
 
 @pytest.mark.filterwarnings("ignore::rulec.RulecWarning")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-def test_case_infers_exactly_its_triples(case):
+def test_case_infers_exactly_its_triples(case, regime):
     exported = io.BytesIO()
     with rulec.connect() as store:
         store.materialize(case / "rules.pie", sources=case / "data.ttl")

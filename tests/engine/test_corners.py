@@ -17,7 +17,7 @@ def expected(text, triples):
     return naive.closure(rules.parse(text), triples)
 
 
-def test_a_class_splits_when_its_rule_names_a_term_that_was_merged_later(tmp_path):
+def test_a_class_splits_when_its_rule_names_a_term_that_was_merged_later(tmp_path, regime):
     text = pie(*EQUALITY, "k :type :C, k :key x, k :key y [Constraint x != y] => x :same y")
     with materialized(tmp_path, text, facts("k type C, k key a, k key b, p same q")) as store:
         store.load(data_file(tmp_path, facts("p same key")))
@@ -25,7 +25,7 @@ def test_a_class_splits_when_its_rule_names_a_term_that_was_merged_later(tmp_pat
         assert closure(store) == expected(text, facts("k key a, k key b, p same q, p same key"))
 
 
-def test_a_class_splits_when_its_rule_reads_the_members_from_a_context(tmp_path):
+def test_a_class_splits_when_its_rule_reads_the_members_from_a_context(tmp_path, regime):
     text = pie(
         *EQUALITY,
         f"k :key x => k :key x {HIDDEN}",
@@ -46,7 +46,7 @@ def test_equating_with_an_empty_side_of_a_product_concludes_nothing(tmp_path, mo
         assert closure(store) == triples
 
 
-def test_hundreds_of_predicates_are_symmetric_and_transitive(tmp_path):
+def test_hundreds_of_predicates_are_symmetric_and_transitive(tmp_path, regime):
     text = pie("p :type :T, x p y, y p z => x p z", "p :type :S, x p y => y p x")
     triples = facts("q type S, a q b, " + ", ".join(f"p{i} type T, p{i} type S, a p{i} b" for i in range(600)))
     with materialized(tmp_path, text, triples) as store:

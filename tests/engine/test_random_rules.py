@@ -10,25 +10,33 @@ from rulec.plan.optimisations import Optimisation
 from rulec.store.interop import from_rdflib
 from tests import naive
 from tests.engine.random_rules import random_ruleset, random_triples
-from tests.engine.support import closure, data_file, materialized, treat_as_large, unlabelled
+from tests.engine.support import (
+    closure,
+    data_file,
+    materialized,
+    treat_as_large,
+    treat_as_mixed,
+    treat_by_seed,
+    unlabelled,
+)
 
 
 def seeds(count):
     return range(*map(int, os.environ.get("RULEC_SEEDS", f"0:{count}").split(":")))
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(100))
 def test_closure_is_the_least_fixpoint(seed, tmp_path, monkeypatch):
-    if seed % 2:
-        treat_as_large(monkeypatch)
+    treat_by_seed(monkeypatch, seed)
     text, triples = random_ruleset(seed), random_triples(seed)
     with materialized(tmp_path, text, triples) as store:
         assert unlabelled(closure(store)) == unlabelled(naive.closure(rules.parse(text), triples))
 
 
-@pytest.mark.parametrize("seed", seeds(24))
-def test_no_optimisation_changes_the_closure(seed, tmp_path, monkeypatch):
-    treat_as_large(monkeypatch)
+@pytest.mark.parametrize("seed", seeds(26))
+@pytest.mark.parametrize("treat", [treat_as_large, treat_as_mixed])
+def test_no_optimisation_changes_the_closure(treat, seed, tmp_path, monkeypatch):
+    treat(monkeypatch)
     switches = [*Optimisation, "all"]
     text, triples = random_ruleset(seed + 10_000), random_triples(seed)
     with materialized(tmp_path, text, triples) as store:
@@ -46,10 +54,9 @@ def test_violations_are_all_the_matches(seed, tmp_path):
     assert set(found) == naive.violations(rules.parse(text), triples)
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_updates_leave_what_a_fresh_run_would(seed, tmp_path, monkeypatch):
-    if seed % 2:
-        treat_as_large(monkeypatch)
+    treat_by_seed(monkeypatch, seed)
     rng = random.Random(seed)
     text, triples = random_ruleset(seed + 30_000), random_triples(seed)
     spare = sorted(random_triples(seed + 1), key=str)

@@ -25,16 +25,14 @@ def steps(store):
     return int(store._database.meta("clock"))
 
 
-def test_a_chain_closes_in_a_logarithmic_number_of_steps(tmp_path):
+def test_a_chain_closes_in_a_logarithmic_number_of_steps(tmp_path, regime):
     with materialized(tmp_path, pie(TRANSITIVE), links((i, i + 1) for i in range(200))) as store:
         assert closure(store) == links((a, b) for b in range(201) for a in range(b))
         assert steps(store) < 15
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_paths_equal_reachability_as_edges_come_and_go(seed, tmp_path, monkeypatch):
-    if seed % 2:
-        treat_as_large(monkeypatch)
+def test_paths_equal_reachability_as_edges_come_and_go(seed, tmp_path, regime):
     rng, symmetric, loops = random.Random(seed), seed >= 4, seed % 3 > 0
     edges = {(i, i + 1) for i in range(40) if rng.random() < 0.95} | {
         (rng.randrange(40), rng.randrange(40)) for _ in "123"
@@ -78,7 +76,7 @@ def test_loading_a_pair_that_a_component_has_changes_nothing(tmp_path):
 
 
 @pytest.mark.parametrize("cause", ["a chain of names", "a shared key"])
-def test_a_class_takes_linear_space(cause, tmp_path):
+def test_a_class_takes_linear_space(cause, tmp_path, regime):
     names = 400
     triples = links(((i, i + names) for i in range(names)), "has")
     if cause == "a shared key":
@@ -109,7 +107,7 @@ def test_a_class_takes_linear_space(cause, tmp_path):
         ([TRANSITIVE, "x :go y, a :p :b => x :p y"], "a p m, m p b, m is a, c go a"),
     ],
 )
-def test_representatives_give_what_substitution_gives(bodies, data, tmp_path):
+def test_representatives_give_what_substitution_gives(bodies, data, tmp_path, regime):
     text = pie(*EQUALITY, *bodies)
     with materialized(tmp_path, text, facts(data)) as store:
         assert closure(store) == naive.closure(rules.parse(text), facts(data))

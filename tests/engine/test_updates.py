@@ -9,7 +9,7 @@ from tests.engine.support import closure, data_file, facts, materialized, pie
 
 
 @pytest.fixture
-def in_place(monkeypatch):
+def in_place(monkeypatch, regime):
     """Call it to forbid computing the closure again."""
     return lambda: monkeypatch.setattr(Maintainer, "materialize", lambda *_: pytest.fail("recomputed"))
 
@@ -88,8 +88,8 @@ VOCABULARY |= {name: RDFS + name for name in ("domain", "range")} | {
 
 
 @pytest.mark.filterwarnings("ignore::rulec.RulecWarning")
-@pytest.mark.parametrize("seed", range(2))
-def test_owl2_rl_updates_leave_what_a_fresh_run_would(seed, tmp_path):
+@pytest.mark.parametrize(("seed", "regime"), [(0, "mixed"), (1, "python"), (1, "sql")], indirect=["regime"])
+def test_owl2_rl_updates_leave_what_a_fresh_run_would(seed, regime, tmp_path):
     def term(local):
         name = local.lexical.rsplit("/", 1)[1]
         return local if len(name) < 3 else iri(VOCABULARY.get(name, OWL + name))

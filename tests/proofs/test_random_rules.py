@@ -11,7 +11,7 @@ from rulec.plan.optimisations import Optimisation
 from rulec.rules.model import Variable
 from tests import naive
 from tests.engine.random_rules import NODES, PREDICATES, random_ruleset, random_triples
-from tests.engine.support import closure, data_file, materialized, treat_as_large
+from tests.engine.support import closure, data_file, materialized, treat_by_seed
 from tests.engine.test_random_rules import seeds
 from tests.proofs.checker import term_of
 from tests.proofs.equalities import ruleset_with_equality, triples_with_equality
@@ -20,7 +20,7 @@ from tests.proofs.support import checker_for, verify
 IMPLIED = 10  # a merged vocabulary implies thousands of triples, all much alike
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(8))
 @pytest.mark.parametrize(
     ("make_rules", "make_triples"),
     [(random_ruleset, random_triples), (ruleset_with_equality, triples_with_equality)],
@@ -28,8 +28,7 @@ IMPLIED = 10  # a merged vocabulary implies thousands of triples, all much alike
 )
 def test_proofs_before_and_after_updates(make_rules, make_triples, seed, tmp_path, monkeypatch):
     rng = random.Random(seed)
-    if seed % 2:
-        treat_as_large(monkeypatch)
+    treat_by_seed(monkeypatch, seed)
     if seed % 3 == 0:
         monkeypatch.setattr(index, "ROWS_PER_QUERY", 2)
     disable = [rng.choice([*Optimisation, "all"])] if seed % 5 == 4 else []

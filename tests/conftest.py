@@ -1,0 +1,17 @@
+import os
+
+import pytest
+
+from tests.engine.support import REGIMES
+
+
+@pytest.fixture(params=REGIMES)
+def regime(request, monkeypatch):
+    """Runs a test once for each way in which the engine can go about small data."""
+    REGIMES[request.param](monkeypatch)
+
+
+@pytest.fixture(autouse=True)
+def regime_from_environment(monkeypatch):
+    """RULEC_REGIME=sql, for one, puts a whole run in that regime."""
+    REGIMES[os.environ.get("RULEC_REGIME", "python")](monkeypatch)
