@@ -7,15 +7,13 @@ from rulec.store.database import Database
 
 def add_staged(database: Database, step: int) -> int:
     """Adds the staged quads and drops `staged`. Returns how many triples are explicit now and were not before."""
-    if database.value("SELECT count(g) FROM staged"):
-        in_default = "bool_or(g IS NULL)"
+    has_graphs = database.value("SELECT count(g) FROM staged")
+    if has_graphs:
         database.execute(
             """INSERT INTO _rulec.named
             SELECT DISTINCT s, p, o, g FROM staged ANTI JOIN _rulec.named USING (s, p, o, g) WHERE g IS NOT NULL
             ORDER BY p, o, s, g"""
         )
-    else:
-        in_default = "true"
     if not _is_empty(database, "_rulec.named"):
         _set_in_default(database, True)
     if not _is_empty(database, "_rulec.inferred"):
@@ -23,10 +21,13 @@ def add_staged(database: Database, step: int) -> int:
     new = "staged"
     if not _is_empty(database, "_rulec.explicit"):
         new = "staged ANTI JOIN (FROM _rulec.explicit SEMI JOIN staged USING (s, p, o)) USING (s, p, o)"
-    added: int = database.value(
-        f"""INSERT INTO _rulec.explicit
-        SELECT s, p, o, {step}, {in_default} FROM {new} GROUP BY s, p, o ORDER BY p, o, s"""
-    )
+    if has_graphs:
+        rows = f"SELECT s, p, o, {step}, bool_or(g IS NULL) FROM {new} GROUP BY s, p, o ORDER BY p, o, s"
+    else:
+        # The window's sort, which zone maps and compression need anyway, finds duplicates cheaper than a hash table.
+        rows = f"""SELECT s, p, o, {step}, true FROM {new}
+        WINDOW triples AS (PARTITION BY p ORDER BY o, s) QUALIFY rank() OVER triples = row_number() OVER triples"""
+    added: int = database.value(f"INSERT INTO _rulec.explicit {rows}")
     database.execute("DROP TABLE staged")
     return added
 

@@ -45,9 +45,9 @@ def encode(database: Database, rows: Rows, *, graph: int | None, intern: bool, m
     `graph` is for the rows that name none. `meaning` is an expression that gives the token which a token stands for.
     Without `intern`, rows with a term that the dictionary lacks are left out.
     """
-    _number(database, meaning, intern=intern)
+    numbered = _number(database, meaning, intern=intern)
     joins = " ".join(
-        f"LEFT JOIN (SELECT token, id FROM numbered WHERE role = '{role}') {role} ON {role}.token = r.{role}"
+        f"LEFT JOIN (SELECT token, id FROM ({numbered}) WHERE role = '{role}') {role} ON {role}.token = r.{role}"
         for role in rows.roles
     )
     g = "NULL" if graph is None else str(graph)
@@ -59,69 +59,84 @@ def encode(database: Database, rows: Rows, *, graph: int | None, intern: bool, m
     # The optimiser has no row counts for text files, and would put the triples in the hash table.
     with database.setting("disabled_optimizers", "join_order,build_side_probe_side"):
         database.execute(f"INSERT INTO staged FROM ({ids}) WHERE CASE WHEN {known} THEN true ELSE {otherwise} END")
-    database.execute("DROP TABLE numbered")
+    database.execute("DROP TABLE IF EXISTS temp.known; DROP TABLE IF EXISTS temp.ranked")
 
 
-_TERMS = f"""
-SELECT role, token, CASE WHEN is_literal THEN -1 WHEN starts_with(t, '<') THEN 0 ELSE 1 END AS kind,
-    CASE WHEN starts_with(t, '_') THEN t
-        WHEN NOT is_literal OR NOT contains(t, '\\') THEN decode(encode(t)[2 : -2 - strlen(suffix)])
-        ELSE json_extract_string(decode(encode(t)[: -1 - strlen(suffix)]), '$') END AS lexical,
-    CASE WHEN starts_with(suffix, '^') THEN nullif(suffix[4:-2], {quoted(XSD + "string")}) END AS datatype,
-    CASE WHEN starts_with(suffix, '@') THEN lower(suffix[2:]) END AS lang
-FROM (
-    SELECT *, starts_with(t, '"') AS is_literal,
-        CASE WHEN is_literal AND NOT ends_with(t, '"') THEN string_split(t, '"')[-1] ELSE '' END AS suffix
-    FROM (SELECT role, token, {{meaning}} AS t FROM tokens))"""
+# A key is the one spelling of a term that all its tokens share: no escapes, no xsd:string, a language in lower case.
+# Most tokens are their own key, and `spelling` is NULL for them, which spares the sort half of its text.
+_KEYS = f"""
+SELECT role, key, nullif(token, key) AS spelling FROM (
+    SELECT role, token, CASE WHEN NOT starts_with(t, '"') OR (ends_with(t, '"') AND NOT contains(t, '\\')) THEN t
+        ELSE '"' || CASE WHEN contains(t, '\\') THEN json_extract_string(decode(encode(t)[: -1 - strlen(suffix)]), '$')
+            ELSE decode(encode(t)[2 : -2 - strlen(suffix)]) END
+        || '"' || CASE WHEN starts_with(suffix, '@') THEN lower(suffix)
+            WHEN suffix = {quoted(f"^^<{XSD}string>")} THEN '' ELSE suffix END END AS key
+    FROM (SELECT role, token, t, {{suffix}} AS suffix FROM (SELECT role, token, {{meaning}} AS t FROM tokens)))"""
+_KIND = "CASE WHEN starts_with(key, '<') THEN 0 WHEN starts_with(key, '_') THEN 1 ELSE -1 END"
 
 
-def _number(database: Database, meaning: str, *, intern: bool) -> None:
-    """Replaces `tokens` by `numbered(role, token, id)`.
+def _suffix(token: str) -> str:
+    """What follows a literal's closing quote."""
+    has_one = f"""starts_with({token}, '"') AND NOT ends_with({token}, '"')"""
+    return f"""CASE WHEN {has_one} THEN string_split({token}, '"')[-1] ELSE '' END"""
 
-    New terms get their ids in the order of their text. Related IRIs then lie together, which compresses both the
-    dictionary and the sorted triples.
-    """
-    terms = _TERMS.replace("{meaning}", meaning)
+
+def _decoded(keys: str) -> str:
+    """The rows with the dictionary's columns for their `key`."""
+    return f"""(SELECT * EXCLUDE (suffix),
+        CASE WHEN starts_with(key, '_') THEN key ELSE decode(encode(key)[2 : -2 - strlen(suffix)]) END AS lexical,
+        CASE WHEN starts_with(suffix, '^') THEN suffix[4:-2] END AS datatype,
+        CASE WHEN starts_with(suffix, '@') THEN suffix[2:] END AS lang
+    FROM (SELECT *, {_suffix("key")} AS suffix FROM {keys}))"""
+
+
+def _number(database: Database, meaning: str, *, intern: bool) -> str:
+    """Drops `tokens`, and returns a query of `role, token, id` for them, which reads `known` and `ranked`."""
+    new = f"({_KEYS.replace('{suffix}', _suffix('t')).replace('{meaning}', meaning)})"
     last = last_ids(database)
-    if last == {"literal": 0, "iri": 0, "blank": FIRST_BLANK_ID - 1}:
-        database.execute("CREATE OR REPLACE TEMP TABLE numbered (role VARCHAR, token VARCHAR, id INTEGER)")
-        new = f"({terms})"
-    else:
-        few = database.value(f"CREATE OR REPLACE TEMP TABLE spelled AS {terms}") <= _FEW_TOKENS
+    parts = []
+    if last != {"literal": 0, "iri": 0, "blank": FIRST_BLANK_ID - 1} or not intern:
+        few = database.value(f"CREATE OR REPLACE TEMP TABLE spelled AS FROM {_decoded(new)}") <= _FEW_TOKENS
         searched = candidates(database, "SELECT lexical FROM spelled") if few else "_rulec.terms"
         database.execute(
-            f"""CREATE OR REPLACE TEMP TABLE numbered AS SELECT role, token, id FROM spelled x JOIN {searched} t
+            f"""CREATE OR REPLACE TEMP TABLE known AS SELECT role, key, spelling, id FROM spelled x JOIN {searched} t
             ON t.lexical = x.lexical AND t.datatype IS NOT DISTINCT FROM x.datatype
             AND t.lang IS NOT DISTINCT FROM x.lang
-            AND x.kind = CASE WHEN id < 0 THEN -1 WHEN id < {FIRST_BLANK_ID} THEN 0 ELSE 1 END"""
+            AND {_KIND} = CASE WHEN id < 0 THEN -1 WHEN id < {FIRST_BLANK_ID} THEN 0 ELSE 1 END"""
         )
-        new = "spelled ANTI JOIN numbered USING (role, token)"
+        parts.append("SELECT role, coalesce(spelling, key) AS token, id FROM known")
+        new = "(SELECT role, key, spelling FROM spelled ANTI JOIN known USING (role, key))"
     if intern:
-        _add_terms(database, new, last)
+        parts.append(
+            f"SELECT role, coalesce(spelling, key) AS token, {_add_terms(database, new, last)} AS id FROM ranked"
+        )
     database.execute("DROP TABLE tokens; DROP TABLE IF EXISTS temp.spelled")
+    return " UNION ALL ".join(parts)
 
 
-def _add_terms(database: Database, new: str, last: dict[str, int]) -> None:
-    # After the sort, the spellings of one term are neighbours, and the first of them stands for it.
+def _add_terms(database: Database, new: str, last: dict[str, int]) -> str:
+    """Puts the keys in `ranked`, and returns the expression for their ids.
+
+    Ids follow the order of the text. Related IRIs then lie together, which compresses the dictionary and the sorted
+    triples. The rows of one key are neighbours, and the first of them stands for it.
+    """
     database.execute(
         f"""CREATE OR REPLACE TEMP TABLE ranked AS
-        SELECT *, dense_rank() OVER spelling AS n, rank() OVER spelling = row_number() OVER spelling AS is_first
-        FROM {new} WINDOW spelling AS (ORDER BY kind, datatype, lang, lexical)"""
+        SELECT *, dense_rank() OVER keys AS n, rank() OVER keys = row_number() OVER keys AS is_first
+        FROM (SELECT *, ({_KIND})::TINYINT AS kind FROM {new}) WINDOW keys AS (PARTITION BY kind ORDER BY key)"""
     )
-    [(literals, up_to_iris, total)] = database.rows(
-        """SELECT coalesce(max(n) FILTER (kind < 0), 0), coalesce(max(n) FILTER (kind <= 0), 0), coalesce(max(n), 0)
-        FROM ranked"""
-    )
-    iris, blanks = up_to_iris - literals, total - up_to_iris
+    counts = dict(database.rows("SELECT kind, max(n) FROM ranked GROUP BY kind"))
+    literals, iris, blanks = (counts.get(kind, 0) for kind in (-1, 0, 1))
     if last["iri"] + iris >= FIRST_BLANK_ID or max(last["blank"] + blanks, literals - last["literal"]) > _MAX_ID:
         raise Error(f"the database would pass its limit of {FIRST_BLANK_ID - 1:,} terms of one kind")
-    id_ = f"""n + CASE kind WHEN -1 THEN {last["literal"] - literals - 1} WHEN 0 THEN {last["iri"] - literals}
-        ELSE {last["blank"] - up_to_iris} END"""
+    before = (
+        f"CASE kind WHEN -1 THEN {last['literal'] - literals - 1} WHEN 0 THEN {last['iri']} ELSE {last['blank']} END"
+    )
+    id_ = f"(n + {before})::INTEGER"
     database.execute(
-        f"""INSERT INTO _rulec.terms SELECT {id_}, lexical, datatype, lang FROM ranked WHERE is_first;
-        INSERT INTO numbered SELECT role, token, {id_} FROM ranked;
-        DROP TABLE ranked"""
+        f"INSERT INTO _rulec.terms SELECT {id_}, lexical, datatype, lang FROM {_decoded('ranked WHERE is_first')}"
     )
     record_zones(database, last["literal"] - literals, last["literal"] - 1)
     record_zones(database, last["iri"] + 1, last["iri"] + iris)
     record_zones(database, last["blank"] + 1, last["blank"] + blanks)
+    return id_

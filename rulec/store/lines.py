@@ -31,7 +31,7 @@ class Lines:
     document: Document
     path: Path
     has_graphs: bool
-    checked: bool  # a parser wrote it, so its terms are valid
+    checked: bool  # a strict parser wrote it, so its terms are valid
     longest_line: int = 0  # an upper bound, where known
     blank_scope: str | None = None  # None while it can still be computed from `path`
     prefixes: dict[str, str] = field(default_factory=dict)
@@ -106,18 +106,18 @@ class LineWriter:
 
     def write(self, data: bytes) -> int:
         self._pending += data
-        if len(self._pending) > CHUNK_BYTES and b"\n" in data:
+        if len(self._pending) > _SCREENED_BYTES and b"\n" in data:
             self.flush()
         return len(data)
 
     def flush(self) -> None:
         last_break = self._pending.rindex(b"\n")
-        chunk = bytes(self._pending[: last_break + 1])
+        chunk = bytes(memoryview(self._pending)[: last_break + 1])
         del self._pending[:last_break]
         if self.drops_no_language:
             chunk = chunk.replace(f'"@{NO_LANGUAGE} .\n'.encode(), b'" .\n')
         self.has_escapes |= b"\\" in chunk
-        if b"_:" in chunk:
+        if b"_" in chunk and b"_:" in chunk:  # one byte is found many times faster than two
             self.has_blank_nodes = True
             if self._labels is not None:
                 parts = _BLANK_NODE.split(chunk)

@@ -153,7 +153,7 @@ class _Stager:
             ]
             if not odd:
                 break
-            again = [replace(jobs[batch[index].document], parse=True) for index in odd]
+            again = [replace(jobs[batch[index].document], parse=True, strict=True) for index in odd]
             for index, lines in zip(odd, workers.run_all(again, self._database.threads), strict=True):
                 batch[index] = lines
         self._encode(splitting.rows(readable), splitting.local_meaning(self._database, readable))

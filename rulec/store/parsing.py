@@ -35,8 +35,13 @@ _UP_TO_FORMULA = re.compile(rb"""(?s)(?:[^"'<#\\{?@]++|@(?!forAll|forSome)|<[^>\
 _RELATIVE_IRI = re.compile(rb"%s|<(?![A-Za-z][\w+.-]*:)([^<>\s]*)>" % _STRING.replace(b'[^"', b'[^\\n"'))
 
 
-def convert(document: Document, source: Path, target: Path, *, resolve_all: bool, skip_invalid: bool) -> Lines:
-    """Parses the UTF-8 file `source`. When no candidate syntax fits, the one that got furthest reports."""
+def convert(
+    document: Document, source: Path, target: Path, *, resolve_all: bool, skip_invalid: bool, strict: bool
+) -> Lines:
+    """Parses the UTF-8 file `source`. When no candidate syntax fits, the one that got furthest reports.
+
+    Unless `strict`, it may leave the terms for SQL to check.
+    """
     candidates = document.syntaxes
     if skip_invalid and document.starts_plainly and candidates[0] is Syntax.N_QUADS:
         candidates = candidates[:1]
@@ -50,8 +55,10 @@ def convert(document: Document, source: Path, target: Path, *, resolve_all: bool
                     if syntax.line_based:
                         reader = _LineReader(document, syntax, resolve_all, skip_invalid and len(candidates) == 1)
                         lines.warnings = reader.read(content, writer)
+                    elif syntax is Syntax.RDF_XML:
+                        _parse_xml(lines, source, content, writer, strict=strict)
                     else:
-                        lines.prefixes = _parse_whole(document, syntax, source, content, writer, target)
+                        lines.prefixes = _parse_whole(document, syntax, source, content, writer)
                     writer.flush()
             except Error as failure:
                 failures.append(failure)
@@ -72,11 +79,9 @@ def _reach(failure: Error) -> tuple[float, int]:
 
 
 def _parse_whole(
-    document: Document, syntax: Syntax, source: Path, content: Content, writer: LineWriter, target: Path
+    document: Document, syntax: Syntax, source: Path, content: Content, writer: LineWriter
 ) -> dict[str, str]:
     """Returns the prefixes that the document declares."""
-    if syntax is Syntax.RDF_XML:
-        return _parse_xml(document, content, writer, target.with_suffix(".xml"))
     if syntax is Syntax.JSON_LD:
         _check_json_depth(document.name, content)
     elif content.find(b"<<", 0) >= 0 and (offset := _reach_of(_UP_TO_TRIPLE_TERM, content)) is not None:
@@ -92,21 +97,29 @@ def _reach_of(pattern: re.Pattern[bytes], content: Content) -> int | None:
     return match.end() if match else None
 
 
-def _parse_xml(document: Document, content: Content, writer: LineWriter, reduced: Path) -> dict[str, str]:
+def _parse_xml(lines: Lines, source: Path, content: Content, writer: LineWriter, *, strict: bool) -> None:
+    document, reduced = lines.document, lines.path.with_suffix(".xml")
     outline = rdfxml.check(document.name, content)
+    lines.prefixes = outline.prefixes
     try:
         if not outline.needs_rewriting:
-            rdfxml.write_with_plain_prolog(content, outline, reduced)
-            parser = pyoxigraph.parse(path=reduced, format=Syntax.RDF_XML.native, base_iri=document.base)
+            if not rdfxml.is_plain(content, outline):
+                rdfxml.write_with_plain_prolog(content, outline, reduced)
+                source = reduced
+            # The parser spends a third of its time on checking and resolving IRIs. SQL checks each distinct one once.
+            lines.checked = strict or not rdfxml.suits_lenient_parser(content, outline)
+            base = document.base if lines.checked else None
+            parser = pyoxigraph.parse(
+                path=source, format=Syntax.RDF_XML.native, base_iri=base, lenient=not lines.checked
+            )
             with suppress(SyntaxError):  # it may yet read the rewritten file
                 _transcribe(parser, writer)
                 if not (writer.has_escapes and rdfxml.has_broken_attribute(content, outline)):
-                    return outline.prefixes
+                    return
             writer.restart()
         rdfxml.rewrite(document.name, content, reduced)
-        writer.drops_no_language = True
+        writer.drops_no_language = lines.checked = True
         _parse_file(document, Syntax.RDF_XML, reduced, content, writer)
-        return outline.prefixes
     finally:
         reduced.unlink(missing_ok=True)
 

@@ -34,6 +34,7 @@ class Job:
     parse: bool  # otherwise the document is only unpacked, and SQL checks it
     resolve_all: bool
     skip_invalid: bool
+    strict: bool = False  # whether the parser has to check every term itself
 
     def run(self) -> Lines:
         unpacked = self.target.with_suffix(".text")
@@ -43,7 +44,12 @@ class Job:
         from rulec.store.parsing import convert
 
         lines = convert(
-            self.document, source, self.target, resolve_all=self.resolve_all, skip_invalid=self.skip_invalid
+            self.document,
+            source,
+            self.target,
+            resolve_all=self.resolve_all,
+            skip_invalid=self.skip_invalid,
+            strict=self.strict,
         )
         unpacked.unlink(missing_ok=True)
         return lines
