@@ -17,7 +17,7 @@ from rulec.plan.census import Triple
 from rulec.plan.clauses import EQUAL_VALUES
 from rulec.plan.strata import Plan
 from rulec.sql import trees as t
-from rulec.sql.values import equal_values, has_string_types
+from rulec.sql.values import equal_values, has_string_types, may_have_equal_values
 from rulec.terms import Term
 
 _LITERALS = "SELECT id, lexical, datatype, lang FROM _rulec.terms WHERE id < 0"
@@ -69,7 +69,7 @@ class Reasoner:
         """Fills the built-in context of literals with equal values, for all that the dictionary has."""
         facts = self.facts
         context = facts.vocabulary.ids.get(EQUAL_VALUES)
-        if context is None or not facts.backend.rows(t.query(f"{_LITERALS} AND datatype IS NOT NULL LIMIT 1")):
+        if context is None or not facts.backend.rows(may_have_equal_values(t.query(_LITERALS))):
             return
         with_strings = bool(facts.backend.rows(has_string_types(t.query(_LITERALS))))
         pairs = equal_values(t.query(_LITERALS), with_strings=with_strings)

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from itertools import product
 
 from rulec.plan.clauses import Clause
-from rulec.rules.model import Atom, Node, NotBlank, Unequal
+from rulec.rules.model import Atom, Node, NotBlank, Unequal, condition_variables
 from rulec.terms import Term
 
 _ANY = "a variable"
@@ -26,14 +26,25 @@ def feeders(clauses: Sequence[Clause]) -> dict[Clause, list[list[Clause]]]:
         predicates, objects = ((node, _ANY) if isinstance(node, Term) else (None,) for node in premise.nodes[1:])
         return [clause for key in product([premise.context], predicates, objects) for clause in index.get(key, ())]
 
-    return {
-        clause: [[other for other in candidates(atom) if can_feed(other, clause, atom)] for atom in clause.premises]
-        for clause in clauses
-    }
+    is_fussy = {clause: _may_clash(clause.head, clause) or bool(clause.fresh) for clause in clauses}
+
+    def feeding(consumer: Clause, premise: Atom) -> list[Clause]:
+        """Unification is slow, and seldom has more to say than the index."""
+        is_plain = not _may_clash(premise, consumer)
+        return [
+            producer
+            for producer in candidates(premise)
+            if (is_plain and not is_fussy[producer]) or can_feed(producer, consumer, premise)
+        ]
+
+    return {clause: [feeding(clause, atom) for atom in clause.premises] for clause in clauses}
 
 
-def _repeats(atom: Atom) -> bool:
-    return atom.s == atom.o or atom.p in (atom.s, atom.o)
+def _may_clash(atom: Atom, clause: Clause) -> bool:
+    """Whether an atom can fail to unify with another that agrees with it on context, predicate and object."""
+    own = set(atom.variables)
+    constrained = any(condition_variables(condition) <= own for condition in clause.conditions)
+    return constrained or isinstance(atom.s, Term) or len(set(atom.nodes)) < 3
 
 
 def can_feed(producer: Clause, consumer: Clause, premise: Atom) -> bool:
@@ -42,10 +53,6 @@ def can_feed(producer: Clause, consumer: Clause, premise: Atom) -> bool:
         return False
     if any(a != b and isinstance(a, Term) and isinstance(b, Term) for a, b in pairs):
         return False
-    if not (
-        producer.conditions or consumer.conditions or producer.fresh or _repeats(producer.head) or _repeats(premise)
-    ):
-        return True
 
     # A producer's variable is its name and a consumer's a tuple of that. Terms and fresh nodes are themselves.
     fresh: dict[Node, Hashable] = {node.variable: node for node in producer.fresh}

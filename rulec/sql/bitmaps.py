@@ -13,6 +13,8 @@ from sqlglot import exp
 from rulec.sql import trees as t
 from rulec.sql.trees import Expression, Query
 
+_STRETCH_BITS = 13
+
 
 def pack(rows: Query, packed: str, others: Sequence[str], word: str = "word", bits: str = "bits") -> Query:
     """Replaces the column `packed` by the two columns `word` and `bits`."""
@@ -36,17 +38,19 @@ def unpack_difference(new: Query, old: Query | None, packed: str, others: Sequen
         _with(keys, bits=t.fill("BIT_OR(new_bits) & ~BIT_OR(old_bits)")), t.subquery(t.union_all(marks), "m")
     )
     difference.group_by(*map(t.column, keys), copy=False)
-    words = t.select(_with([*keys, "bits"]), t.subquery(difference, "d"), where=[t.fill("bits <> 0")])
-    words.order_by(*map(t.column, keys), copy=False)
+    # The window sorts the words in stretches. After ORDER BY, one thread would unpack and store them all.
+    stretch = [*map(t.column, others), t.fill(f"word >> {_STRETCH_BITS}")]
+    order = exp.Order(expressions=[exp.Ordered(this=t.column("word"))])
+    turn = exp.Window(this=exp.RowNumber(), partition_by=stretch, order=order)
+    words = t.select(_with([*keys, "bits"], turn=turn), t.subquery(difference, "d"), where=[t.fill("bits <> 0")])
     masks = t.query(
         "SELECT place, $mask AS mask FROM (SELECT UNNEST($places) AS place) b",
         mask=_bit(t.column("place")),
         places=exp.Array(expressions=[t.number(place) for place in range(64)]),
     )
     fields = _with(others, **{packed: t.fill("word * 64 + place")})
-    return t.select(
-        fields, t.subquery(words, "w"), [t.join(t.subquery(masks, "b"), [])], [t.fill("(bits & mask) <> 0")]
-    )
+    is_set = [t.fill("turn > 0"), t.fill("(bits & mask) <> 0")]
+    return t.select(fields, t.subquery(words, "w"), [t.join(t.subquery(masks, "b"), [])], is_set)
 
 
 def _bit(position: Expression) -> Expression:

@@ -41,6 +41,16 @@ def equal_values(literals: Query, *, with_strings: bool) -> Query:
     )
 
 
+def may_have_equal_values(literals: Query) -> Query:
+    """Has a row unless all typed literals are whole numbers, spelled plainly and no two alike, as cardinalities are."""
+    return t.query(
+        f"""SELECT 1 FROM $literals AS l WHERE datatype IS NOT NULL HAVING COUNT(*) > COUNT(DISTINCT CASE
+        WHEN datatype IN ('{XSD}integer', '{XSD}nonNegativeInteger')
+        AND lexical = CAST(TRY_CAST(lexical AS INT) AS TEXT) THEN lexical END)""",
+        literals=literals,
+    )
+
+
 def has_string_types(literals: Query) -> Query:
     """Has a row if a typed literal can have the value of an untyped string."""
     names = ("normalizedString", "token", "language", "Name", "NCName", "NMTOKEN")

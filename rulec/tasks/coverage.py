@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
+
 from rulec.diagnostics import Diagnostic
 from rulec.rules.model import Ruleset
 from rulec.store.database import Database, quoted
-from rulec.terms import FIRST_BLANK_ID, OWL, RDF, RDFS, Term, iri
+from rulec.store.dictionary import lookup
+from rulec.terms import OWL, RDF, RDFS, Term, iri
 
 _HORST = """sameAs equivalentClass equivalentProperty inverseOf SymmetricProperty TransitiveProperty
     FunctionalProperty InverseFunctionalProperty hasValue someValuesFrom allValuesFrom intersectionOf"""
@@ -36,7 +39,9 @@ CONSTRUCTS = frozenset().union(
 
 def ignored_constructs(database: Database, ruleset: Ruleset) -> list[Diagnostic]:
     """A warning, if the loaded data uses OWL that the rules ignore. Rules that infer nothing are meant to."""
-    return ignored_among(_used_constructs(database), ruleset) if ruleset.rules else []
+    if not ruleset.rules or not _used_constructs(database, CONSTRUCTS - handled_constructs(ruleset)):
+        return []
+    return ignored_among(_used_constructs(database, CONSTRUCTS), ruleset)
 
 
 def ignored_among(used: frozenset[str], ruleset: Ruleset) -> list[Diagnostic]:
@@ -56,19 +61,15 @@ def handled_constructs(ruleset: Ruleset) -> frozenset[str]:
     return frozenset(name for name in CONSTRUCTS if OWL + name in iris)
 
 
-def _used_constructs(database: Database) -> frozenset[str]:
+def _used_constructs(database: Database, names: Set[str]) -> frozenset[str]:
     """Those that occur as a predicate or, if they are classes, as a type. A mere mention is no use."""
-    ids = dict(
-        database.rows(
-            f"""SELECT lexical, id FROM _rulec.terms
-            WHERE id BETWEEN 1 AND {FIRST_BLANK_ID - 1} AND starts_with(lexical, {quoted("http://www.w3.org/")})"""
-        )
-    )
+    terms = [iri(RDF + "type"), *(iri(OWL + name) for name in names)]
+    ids = {term.lexical: id_ for term, id_ in lookup(database, terms).items()}
     probes = [
         f"(SELECT {quoted(name)} FROM _rulec.explicit WHERE "
         + (f"p = {ids.get(RDF + 'type', 0)} AND o = " if name[0].isupper() else "p = ")
         + f"{ids[OWL + name]} LIMIT 1)"
-        for name in CONSTRUCTS
+        for name in names
         if OWL + name in ids
     ]
     return frozenset(name for (name,) in database.rows(" UNION ALL ".join(probes))) if probes else frozenset()

@@ -9,7 +9,7 @@ from rulec import rules
 from rulec.terms import OWL, iri
 from tests import naive
 from tests.engine.random_rules import NAMESPACE, random_ruleset, random_triples
-from tests.engine.support import data_file, facts, pie, treat_as_large, unlabelled
+from tests.engine.support import data_file, facts, pie, treat_as_large, treat_as_mixed, unlabelled, use_only_sql
 from tests.engine.test_cases import CASES
 from tests.engine.test_random_rules import seeds
 from tests.shared_data import DATA, needs_data
@@ -36,7 +36,8 @@ def assert_naive_closure(on_spark, text, triples):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-def test_case(on_spark, case):
+def test_case(on_spark, case, monkeypatch):
+    use_only_sql(monkeypatch)
     result = on_spark(case / "data.ttl", "--rules", case / "rules.pie", "-o", "out")
     rows = written("out")
     assert_same(rows, on_duckdb(case / "data.ttl", case / "rules.pie"))
@@ -77,8 +78,7 @@ def test_the_executors_are_two_processes(spark):
 
 @pytest.mark.parametrize("seed", seeds(6))
 def test_random_rules(on_spark, seed, monkeypatch):
-    if seed % 3 == 2:
-        spread_out(monkeypatch)
+    (treat_as_mixed, use_only_sql, spread_out)[seed % 3](monkeypatch)
     assert_naive_closure(on_spark, random_ruleset(seed), random_triples(seed))
 
 

@@ -308,3 +308,25 @@ def test_an_rdflib_dataset_keeps_its_nodes_and_graphs(database):
 def test_bad_options(database, write, options, message):
     with pytest.raises(Error, match=message):
         load(database, write("a.nt", GOOD), **options)
+
+
+def test_the_spellings_of_a_term_share_an_id_in_one_load_and_in_the_next(database, write):
+    spellings = [
+        ('"a\\"b"', '"a\\u0022b"', '"a\\"b"^^<http://www.w3.org/2001/XMLSchema#string>'),
+        ('"a\\"@en"', '"\\u0061\\"@en"'),
+        ('"a"@en', '"a"@EN', '"\\u0061"@En'),
+        ('"a\\\\"^^<x:t>', '"a\\u005C"^^<x:t>'),
+        ('"<x:t>"', '"\\u003Cx:t>"'),
+        ("<x:t>",),
+    ]
+    lines = [f"<x:s> <x:p> {spelling} .\n" for own in spellings for spelling in own]
+    assert load(database, write("a.nt", "".join(lines))) == len(spellings)
+    assert load(database, write("b.nt", "".join(reversed(lines)))) == 0
+    assert counts(database)["terms"] == len(spellings) + 2
+    assert set(database.rows("SELECT o, datatype, lang FROM triples WHERE o_kind = 'literal'")) == {
+        ('a"b', None, None),
+        ('a"@en', None, None),
+        ("a", None, "en"),
+        ("a\\", "x:t", None),
+        ("<x:t>", None, None),
+    }

@@ -58,6 +58,9 @@ class Copies:
                 self._size -= len(copy.relation.triples)
         self._deltas, self._contexts = {}, {}
 
+    def is_census_exact(self, context: int) -> bool:
+        return not any(own == context for own, _ in self._deleted_at)
+
     def cover(
         self,
         context: int,

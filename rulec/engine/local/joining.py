@@ -88,6 +88,9 @@ class _Lookup:
         s, p, o = slots
         if isinstance(p, str) and not matches.binds(p):
             self._bind_predicate()
+            ends_are_free = s != o and not any(matches.binds(end) or end in needed for end in (s, o))
+            if ends_are_free and self._copies.is_census_exact(self._pattern.context):
+                return
         matches.spread(p)
         relations = self._relations()
         if not (matches.binds(s) or matches.binds(o)):

@@ -1,0 +1,81 @@
+"""RDF/XML with absolute IRIs is parsed leniently and checked in SQL. It must load, or fail, as if parsed strictly."""
+
+import pytest
+
+from rulec.diagnostics import Error
+from rulec.store import parsing
+from rulec.terms import RDF
+from tests.store.helpers import EX, load
+
+# More than is searched for relative IRIs before parsing.
+FILLER = f'<r:Description r:about="{EX}filler"><name>{"x" * 40_000}</name></r:Description>\n'
+
+
+def document(body):
+    return f'<r:RDF xmlns:r="{RDF}" xmlns="{EX}" xmlns:e="{EX}">\n{FILLER}{body}</r:RDF>'
+
+
+def about_a(properties):
+    return document(f'<r:Description r:about="{EX}a">{properties}</r:Description>')
+
+
+@pytest.fixture
+def parses(monkeypatch):
+    """For each conversion, whether it checked the terms."""
+    checked, convert = [], parsing.convert
+
+    def recorded(*arguments, **options):
+        lines = convert(*arguments, **options)
+        checked.append(lines.checked)
+        return lines
+
+    monkeypatch.setattr(parsing, "convert", recorded)
+    return checked
+
+
+def loaded(database):
+    return set(database.rows(f"SELECT s, o, lang FROM triples WHERE p = '{EX}p'"))
+
+
+def test_absolute_iris_and_the_document_itself_take_one_parse(database, write, parses):
+    body = '<r:Description r:about=""><p r:resource="x:a/../b"/><p xml:lang="EN">a &amp; "b"\n</p></r:Description>'
+    load(database, write("a.rdf", document(body)), base="http://base/doc#part")
+    assert loaded(database) == {("http://base/doc", "x:a/../b", None), ("http://base/doc", 'a & "b"\n', "en")}
+    assert parses == [False]
+
+
+@pytest.mark.parametrize(
+    ("properties", "expected"),
+    [
+        ('<p r:resource="b"/>', "http://base/b"),
+        ('<p r:resource="#b"/>', "http://base/doc#b"),
+        ('<p><r:Description r:ID="b"/></p>', "http://base/doc#b"),
+        ('<p xml:base="http://other/" r:resource="b"/>', "http://other/b"),
+        ('<p r:resource="http://user@[::1]/b"/>', "http://user@[::1]/b"),
+    ],
+)
+def test_what_sql_cannot_accept_is_parsed_strictly(database, write, parses, properties, expected):
+    load(database, write("a.rdf", about_a(properties)), base="http://base/doc")
+    assert loaded(database) == {(EX + "a", expected, None)}
+    assert parses[-1]
+
+
+@pytest.mark.parametrize(
+    "properties",
+    [
+        '<p r:resource="x:a b"/>',
+        '<p r:resource="a b/../c"/>',
+        '<p xml:base="http://base/" r:resource="a b/../c"/>',
+        '<p r:resource="x:a> .\n#"/>',
+        '<p r:resource="x:a> .\r#"/>',
+        '<p r:resource="x:a> .&#10;&lt;x:s> &lt;x:p> &lt;x:o"/>',
+        '<p r:resource="x:a> .\n&lt;x:s> &lt;x:p> &lt;x:o"/>',
+        '<p r:datatype="x:a b">1</p>',
+        '<p xml:lang="e n">1</p>',
+        '<p xmlns="x:a b">1</p>',
+        '<p r:ID="b">1</p><p r:ID="b">2</p>',
+    ],
+)
+def test_mistakes_are_named(database, write, properties):
+    with pytest.raises(Error, match=r"a\.rdf:[34]"):
+        load(database, write("good.rdf", about_a("<p>1</p>")), write("a.rdf", about_a(properties)))
