@@ -11,7 +11,7 @@ from rulec.engine.backend import Backend, Step
 from rulec.engine.survey import survey, survey_listed
 from rulec.plan import tuning
 from rulec.plan.binding import Vocabulary
-from rulec.plan.census import BEGINNING, MAIN, Census, Source, Triple, Window, sources_of
+from rulec.plan.census import BEGINNING, MAIN, Census, Source, Triple, Window, covering, sources_of
 from rulec.plan.strata import Plan
 from rulec.sql import trees as t
 from rulec.sql.novelty import GENERAL, Known, Layout, Method, novel
@@ -71,22 +71,28 @@ class Facts:
         return sources_of(self.census.batches(context, predicates, window))
 
     def count(self, context: int, predicates: Set[int] | None, window: Window) -> int:
-        return sum(batch.rows for batch in self.census.batches(context, predicates, window))
+        return sum(tally.rows(window) for tally in self.census.tallies(context, predicates))
 
     def known(self, context: int, values: Mapping[str, Set[int] | None] | None = None, after: int = BEGINNING) -> Known:
         """The stored facts that may have the given values."""
         values = values or {}
         objects = values.get("o")
-        batches, rows = [], 0
-        for batch in self.census.batches(context, values.get("p"), Window(after, self.clock)):
-            if objects is None or batch.per_object is None:
-                matching = batch.rows
-            else:
-                matching = sum(batch.per_object[obj] for obj in batch.per_object.keys() & objects)
-            if matching:
-                batches.append(batch)
-                rows += matching
-        return Known(context, sources_of(batches), values, rows)
+        sources: list[Source] = []
+        rows = 0
+        for tally in self.census.tallies(context, values.get("p")):
+            if after == BEGINNING and len(tally.batches) > tuning.MANY_BATCHES:
+                sources += (Source(*span) for span in tally.spans.items())
+                rows += tally.rows(self.everything)
+                continue
+            for batch in tally.within(Window(after, self.clock)):
+                if objects is None or batch.per_object is None:
+                    matching = batch.rows
+                else:
+                    matching = sum(batch.per_object[obj] for obj in batch.per_object.keys() & objects)
+                if matching:
+                    sources.append(batch.source)
+                    rows += matching
+        return Known(context, covering(sources), values, rows)
 
     def add(
         self,

@@ -83,9 +83,12 @@ class Fixpoint:
         for clause in untried:
             if self._too_large.get(clause) == self.seen[clause]:
                 continue
+            bound = self.bound(clause)
+            if not self._has_news(bound, self.seen[clause]):
+                self.seen[clause] = start
+                continue
             began = time.perf_counter()
-            bound = self._without_components(self.bound(clause))
-            found = self._local.derived(bound, self.seen[clause])
+            found = self._local.derived(self._without_components(bound), self.seen[clause])
             if found is None:
                 self._too_large[clause] = self.seen[clause]
                 continue
@@ -114,14 +117,21 @@ class Fixpoint:
         """The clause over ids. With equality classes, merges and new facts for its premises can change that."""
         facts = self.facts
         bound, bound_at = self._bound.get(clause, (None, BEGINNING))
-        if bound is None or (facts.vocabulary.has_classes and self._has_news(bound, bound_at)):
+        if (
+            bound is None
+            or facts.last_merge > bound_at
+            or (bound.looks_at_terms and facts.vocabulary.has_classes and self._has_news(bound, bound_at))
+        ):
             bound = bind(clause, facts.vocabulary, facts.census)
             self._bound[clause] = bound, facts.clock
         return bound
 
     def _has_news(self, bound: Bound, step: int) -> bool:
-        tallies = (self.facts.census.tally(context, p, o) for context, (_, p, o) in bound.premises)
-        return self.facts.last_merge > step or (bound.looks_at_terms and any(t.latest > step for t in tallies))
+        """Whether the clause can have a match that it did not have at that step."""
+        if step == BEGINNING or self.facts.last_merge > step:
+            return True
+        tally = self.facts.census.tally
+        return any(tally(context, p, o).latest > step for context, (_, p, o) in bound.premises)
 
     def _jobs(self, clauses: Sequence[Clause]) -> dict[Clause, list[Variant]]:
         jobs = {}

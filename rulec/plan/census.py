@@ -72,6 +72,7 @@ class Tally:
     totals: list[int] = field(default_factory=lambda: [0])  # the rows before each batch, and of all
     thinned: int = 0  # how many batches have given up their lists
     spreads: tuple[int, int, int, int] = (1, 0, 1, 0)  # the greatest and the sum of the batches' subjects, and objects
+    spans: dict[str, Window] = field(default_factory=dict)  # by table, from the first batch to the last
 
     @property
     def subjects(self) -> float:
@@ -91,6 +92,8 @@ class Tally:
         self.batches.append(batch)
         self.ends.append(batch.source.window.until)
         self.totals.append(self.totals[-1] + batch.rows)
+        table, window = batch.source
+        self.spans[table] = Window(self.spans.get(table, window).after, window.until)
         most_s, all_s, most_o, all_o = self.spreads
         s, o = batch.subjects, batch.objects
         self.spreads = (max(most_s, s), all_s + s, max(most_o, o), all_o + o)
@@ -149,20 +152,24 @@ class Census:
         """Those that have facts of a later step."""
         return {predicate for predicate, tally in self.predicates[context].items() if tally.latest > step}
 
+    def tallies(self, context: int, predicates: Iterable[int] | None) -> list[Tally]:
+        return [self.contexts[context]] if predicates is None else [self.tally(context, p) for p in predicates]
+
     def batches(self, context: int, predicates: Iterable[int] | None, window: Window) -> list[Batch]:
-        if predicates is None:
-            return self.contexts[context].within(window)
-        return [batch for predicate in predicates for batch in self.tally(context, predicate).within(window)]
+        return [batch for tally in self.tallies(context, predicates) for batch in tally.within(window)]
 
 
 _NO_FACTS = Tally()
 
 
 def sources_of(batches: Iterable[Batch]) -> tuple[Source, ...]:
-    """One source for each table, just wide enough for the batches."""
+    return covering(batch.source for batch in batches)
+
+
+def covering(sources: Iterable[Source]) -> tuple[Source, ...]:
+    """One source for each table, just wide enough for those given."""
     windows: dict[str, tuple[int, int]] = {}
-    for batch in batches:
-        table, (after, until) = batch.source
+    for table, (after, until) in sources:
         low, high = windows.get(table, (after, until))
         windows[table] = (after if after < low else low, until if until > high else high)
     return tuple(Source(table, Window(*window)) for table, window in sorted(windows.items()))

@@ -21,3 +21,5 @@ LOCAL_FACTS = 25_000
 COPIED = 500_000
 # Reading this many facts into Python takes about as long as a small statement does.
 READ_PER_STATEMENT = 10_000
+# More batches of one predicate, as a deep recursion leaves, are looked at as a whole.
+MANY_BATCHES = 100

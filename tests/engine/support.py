@@ -60,7 +60,7 @@ def use_only_sql(monkeypatch):
 def treat_as_large(monkeypatch):
     """A dozen triples take the paths that millions do."""
     use_only_sql(monkeypatch)
-    _tune(monkeypatch, SMALL=2, CHEAP=4, WORTH_PACKING=0, LISTED_MEMBERS=2, FEW_OBJECTS=3, DENSE=0)
+    _tune(monkeypatch, SMALL=2, CHEAP=4, WORTH_PACKING=0, LISTED_MEMBERS=2, FEW_OBJECTS=3, DENSE=0, MANY_BATCHES=3)
 
 
 def treat_as_mixed(monkeypatch):
