@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import sys
 import tempfile
 import time
@@ -59,6 +60,8 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> int:
     arguments = parse_arguments()
     arguments.cache.mkdir(parents=True, exist_ok=True)
+    # As pip does on installing. A checkout under PYTHONDONTWRITEBYTECODE would compile rulec in every process.
+    compileall.compile_dir(Path(rulec.__file__).parent, quiet=1)
     failed = []
     with tempfile.TemporaryDirectory(prefix="scratch-", dir=arguments.cache) as scratch:
         lab = Lab(arguments.quick, arguments.cache, arguments.data, arguments.baseline, Path(scratch))
