@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from rulec.engine.deriving import concluded, new_variants
@@ -65,8 +64,8 @@ class Closer:
     def close(self, paths: Paths, mode: Mode) -> None:
         if mode.symmetric:
             paths.connect_components()
-        elif large := {p for p in paths.predicates if not self._local.close(self.context, p, paths.seen, mode.loops)}:
-            replace(paths, predicates=large).follow()
+        elif not self._local.close(self.context, paths.predicates, paths.seen, loops=mode.loops):
+            paths.follow()
         self._closed_until |= dict.fromkeys(paths.predicates, self.facts.clock)
 
     def rule_names(self, paths: Paths, mode: Mode) -> str:

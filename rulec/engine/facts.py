@@ -18,6 +18,8 @@ from rulec.sql.novelty import GENERAL, Known, Layout, Method, novel
 from rulec.sql.trees import Query
 from rulec.terms import Term
 
+_STEPS_PER_WRITE = 1_000  # DuckDB takes 16 KB to plan each
+
 
 class Origin(IntEnum):
     """Why a fact is stored. All that it rests on has an earlier step. The numbers are part of the file format."""
@@ -47,7 +49,7 @@ class Facts:
 
     @property
     def backend(self) -> Backend:
-        """With all the facts in its tables."""
+        """With all the facts in its tables, until the next `add_listed`."""
         self.flush()
         return self._backend
 
@@ -135,7 +137,7 @@ class Facts:
         survey_listed(self.census, context, Source(table, Window(self.clock - 1, self.clock)), new)
         self._unwritten[table].append(Step(context, new, self.clock, int(origin)))
         self._unwritten_rows += len(new)
-        if self._unwritten_rows > tuning.COPIED:
+        if self._unwritten_rows > tuning.COPIED or len(self._unwritten[table]) >= _STEPS_PER_WRITE:
             self.flush()
 
     def flush(self) -> None:

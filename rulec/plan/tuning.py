@@ -19,6 +19,8 @@ FEW_GROUPS = 500
 LOCAL_ROWS = 100_000
 LOCAL_FACTS = 25_000
 COPIED = 500_000
+# Each predicate has a copy of its own, and one lookup takes up to this many.
+LOCAL_PREDICATES = 1_000
 # Reading this many facts into Python takes about as long as a small statement does.
 READ_PER_STATEMENT = 10_000
 # More batches of one predicate, as a deep recursion leaves, are looked at as a whole.

@@ -154,7 +154,7 @@ def has_broken_attribute(content: Content, outline: Outline) -> bool:
 
 
 def suits_lenient_parser(content: Content, outline: Outline) -> bool:
-    """Whether all that a lenient parser without a base would get wrong is sure to leave an invalid term in its output.
+    """Whether all that a lenient parser without a base would get wrong in a triple is sure to show as an invalid term.
 
     An IRI resolved against xml:base might not, nor one that holds N-Triples of its own, which takes a `<` or a comment.
     Relative IRIs do. They are looked for at the start only to save parsing twice.

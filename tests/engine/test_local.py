@@ -149,3 +149,18 @@ def test_repeated_variables_and_constants_anywhere(body, tmp_path, regime):
     triples = facts("p p p, a p a, a p b, a p q, q q a, b q a, c q c, b p q, q p c")
     with materialized(tmp_path, pie(body), triples) as store:
         assert closure(store) == naive.closure(rules.parse(pie(body)), triples)
+
+
+def test_many_transitive_predicates_are_closed_together(tmp_path, statements):
+    edges = ", ".join(f"p{i} type T, a p{i} b, b p{i} c" for i in range(200))
+    with materialized(tmp_path, pie("p :type :T, x p y, y p z => x p z"), facts(edges)) as store:
+        assert closure(store) == facts(edges) | facts(", ".join(f"a p{i} c" for i in range(200)))
+    assert len(statements) < 10
+
+
+def test_a_write_holds_a_bounded_number_of_steps(tmp_path, monkeypatch):
+    sizes, write = [], DuckBackend.write
+    monkeypatch.setattr(DuckBackend, "write", lambda *given: sizes.append(len(given[2])) or write(*given))
+    with materialized(tmp_path, pie(REACH), chain(2_500)) as store:
+        assert closure(store) == chain(2_500) | reached(2_500)
+    assert sizes == [1_000, 1_000, 500]

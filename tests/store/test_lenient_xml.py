@@ -1,4 +1,4 @@
-"""RDF/XML with absolute IRIs is parsed leniently and checked in SQL. It must load, or fail, as if parsed strictly."""
+"""RDF/XML with absolute IRIs is parsed leniently, checked in SQL. Every term of every triple must still be valid."""
 
 import pytest
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Sequence, Set
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 from rulec.engine.facts import Facts
@@ -13,6 +14,8 @@ from rulec.engine.survey import facts_of
 from rulec.plan import tuning
 from rulec.plan.census import BEGINNING, Batch, Triple, Window, sources_of
 from rulec.sql import trees as t
+
+_SPLIT_AT_ONCE = 8  # how many predicates one request may look at object by object
 
 
 class TooLarge(Exception):
@@ -36,7 +39,16 @@ class _Gap(NamedTuple):
     copy: _Copy
     obj: int | None
     batches: Sequence[Batch]
-    unlisted: int  # at most how many facts have to be read to fill it; 0 if the census lists them all
+    is_listed: bool  # whether the census has the facts
+    rows: int  # an upper bound
+
+    @property
+    def rows_to_read(self) -> int:
+        return 0 if self.is_listed else self.rows
+
+    def listed(self) -> list[Triple]:
+        triples = chain.from_iterable(batch.triples or () for batch in self.batches)
+        return list(triples) if self.obj is None else [triple for triple in triples if triple[O] == self.obj]
 
 
 class Copies:
@@ -54,6 +66,7 @@ class Copies:
         """Has to follow a deletion, since the census goes on listing what was deleted."""
         for predicate in predicates:
             self._deleted_at[context, predicate] = self._facts.clock
+            self._refusals.pop((context, predicate), None)
             if copy := self._whole.pop((context, predicate, BEGINNING), None):
                 self._size -= len(copy.relation.triples)
         self._deltas, self._contexts = {}, {}
@@ -64,7 +77,7 @@ class Copies:
     def cover(
         self,
         context: int,
-        predicates: Iterable[int],
+        predicates: Collection[int],
         after: int = BEGINNING,
         objects_of: Callable[[int], Set[int]] | None = None,
     ) -> dict[int, Relation]:
@@ -72,17 +85,22 @@ class Copies:
 
         Where they are many, as those of rdf:type are, only those with the objects that `objects_of` gives are sure.
         """
+        if len(predicates) > tuning.LOCAL_PREDICATES:
+            raise TooLarge
         self._drop_outdated()
         copies = [self._copy(context, predicate, after) for predicate in predicates]
-        gaps = [gap for copy in copies if copy.until < self._clock for gap in self._gaps(copy, objects_of)]
-        self._read([gap for gap in gaps if gap.unlisted])
-        for copy, obj, batches, unlisted in gaps:
-            for batch in () if unlisted else batches:
-                self._extend(copy, [f for f in batch.triples or () if f[O] == obj] if obj else batch.triples or ())
-            if obj is None:
-                copy.until = self._clock
+        gaps = [self._gap(copy, None) for copy in copies if copy.until < self._clock]
+        large = {gap.copy for gap in gaps if gap.rows_to_read > self._worth_reading([gap])}
+        if objects_of and 0 < len(large) <= _SPLIT_AT_ONCE:
+            gaps = [part for g in gaps for part in (self._by_object(g, objects_of) if g.copy in large else [g])]
+        self._read([gap for gap in gaps if not gap.is_listed])
+        for gap in gaps:
+            if gap.is_listed:
+                self._extend(gap.copy, gap.listed())
+            if gap.obj is None:
+                gap.copy.until = self._clock
             else:
-                copy.objects_until[obj] = self._clock
+                gap.copy.objects_until[gap.obj] = self._clock
         return {copy.predicate: copy.relation for copy in copies}
 
     def context(self, context: int, after: int) -> Relation:
@@ -108,29 +126,27 @@ class Copies:
             copies[key] = _Copy(context, predicate, after)
         return copies[key]
 
-    def _gaps(self, copy: _Copy, objects_of: Callable[[int], Set[int]] | None) -> list[_Gap]:
-        """One for the whole predicate if that is cheap, or else one for each object that is wanted."""
-        whole = None if copy.objects_until else self._gap(copy, None)
-        if objects_of and not (whole and whole.unlisted <= self._worth_reading([whole])):
-            objects = objects_of(copy.predicate)
-            if len(objects) <= tuning.FEW_GROUPS:
-                gaps = [self._gap(copy, obj) for obj in objects]
-                if whole is None or sum(gap.unlisted for gap in gaps) < whole.unlisted:
-                    return gaps
-        return [whole or self._gap(copy, None)]
+    def _by_object(self, whole: _Gap, objects_of: Callable[[int], Set[int]]) -> list[_Gap]:
+        """One gap for each wanted object, if that leaves less to read."""
+        objects = objects_of(whole.copy.predicate)
+        if len(objects) <= tuning.FEW_GROUPS:
+            gaps = [self._gap(whole.copy, obj) for obj in objects]
+            if sum(gap.rows_to_read for gap in gaps) < whole.rows_to_read:
+                return gaps
+        return [whole]
 
     def _gap(self, copy: _Copy, obj: int | None) -> _Gap:
         census, key = self._facts.census, (copy.context, copy.predicate)
         if obj is None:
-            batches = census.tally(*key).within(Window(copy.until, self._clock))
+            window = Window(copy.until, self._clock)
+            batches, rows = census.tally(*key).within(window), census.tally(*key).rows(window)
         else:
             window = Window(max(copy.until, copy.objects_until.get(obj, BEGINNING)), self._clock)
             batches = [b for b in census.tally(*key, obj).within(window) if b.per_object is None or obj in b.per_object]
+            rows = sum(batch.rows if batch.per_object is None else batch.per_object[obj] for batch in batches)
         deleted_at = self._deleted_at.get(key, BEGINNING)
-        if all(batch.triples is not None and batch.source.window.after >= deleted_at for batch in batches):
-            return _Gap(copy, obj, batches, 0)
-        counts = (b.rows if obj is None or b.per_object is None else b.per_object[obj] for b in batches)
-        return _Gap(copy, obj, batches, sum(counts))
+        is_listed = all(batch.triples is not None and batch.source.window.after >= deleted_at for batch in batches)
+        return _Gap(copy, obj, batches, is_listed, rows)
 
     def _worth_reading(self, gaps: Sequence[_Gap]) -> int:
         """Each refusal has cost a statement, so reading that much more would have paid by now."""
@@ -141,7 +157,7 @@ class Copies:
         if not gaps:
             return
         copies = {gap.copy.predicate: gap.copy for gap in gaps}
-        if sum(gap.unlisted for gap in gaps) > self._worth_reading(gaps):
+        if sum(gap.rows_to_read for gap in gaps) > self._worth_reading(gaps):
             for copy in copies.values():
                 self._refusals[copy.context, copy.predicate] += 1
             raise TooLarge

@@ -21,7 +21,7 @@ from rulec.plan.patterns import Pattern
 _NOTHING: frozenset[int] = frozenset()
 
 
-def united(parts: Sequence[list[Triple]]) -> list[Triple]:
+def _united(parts: Sequence[list[Triple]]) -> list[Triple]:
     """Keeps the order, since triples that lie together in memory are read several times faster than a set's."""
     parts = list(filter(None, parts))
     return parts[0] if len(parts) == 1 else list(dict.fromkeys(chain.from_iterable(parts)))
@@ -54,8 +54,8 @@ class Local:
             return self._unknown(context, set(triples)) if self.enabled else None
         return None
 
-    def close(self, context: int, predicate: int, seen: int, loops: bool) -> bool:
-        """Closes a transitive predicate whose facts until step `seen` are closed. If it gives up, some paths stay."""
+    def close(self, context: int, predicates: Set[int], seen: int, *, loops: bool) -> bool:
+        """Closes transitive predicates whose facts until step `seen` are closed. If it gives up, some paths stay."""
         facts = self.facts
         merged, aliases = (facts.vocabulary.merged, facts.vocabulary.aliases) if context == MAIN else (_NOTHING, {})
         if not self.enabled or merged is None:
@@ -63,8 +63,8 @@ class Local:
         if merged and facts.last_merge > seen:
             seen = BEGINNING
         with suppress(TooLarge):
-            while facts.census.tally(context, predicate).latest > seen:
-                paths, seen = self._longer_paths(context, predicate, seen), facts.clock
+            while growing := {p for p in predicates if facts.census.tally(context, p).latest > seen}:
+                paths, seen = self._longer_paths(context, growing, seen), facts.clock
                 if aliases or not loops:
                     # A term that has another name does reach itself: the rule sees two different terms.
                     paths = [
@@ -76,16 +76,16 @@ class Local:
             return True
         return False
 
-    def _longer_paths(self, context: int, predicate: int, seen: int) -> list[Triple]:
-        facts, head = self.facts, ("x", predicate, "z")
+    def _longer_paths(self, context: int, predicates: Set[int], seen: int) -> list[Triple]:
+        facts, head = self.facts, ("x", "p", "z")
         new = Window(seen, facts.clock)
         found = []
         for first, second in dict.fromkeys([(new, facts.everything), (facts.everything, new)]):
             patterns = [
-                Pattern(context, ("x", predicate, "y"), facts.census, first),
-                Pattern(context, ("y", predicate, "z"), facts.census, second),
+                Pattern(context, ("x", "p", "y"), facts.census, first),
+                Pattern(context, ("y", "p", "z"), facts.census, second),
             ]
-            found.append(Body(patterns, (), head).match(self.copies, facts.vocabulary))
+            found.append(Body(patterns, (), head).match(self.copies, facts.vocabulary, given={"p": predicates}))
         return self._new_conclusions(found, context, head)
 
     def _new_matches(self, bound: Bound, seen: int) -> Iterator[Matches]:
@@ -117,7 +117,9 @@ class Local:
                 parts.append(self._unknown_ends(context, matches.grouped((p, s)), O))
             else:
                 parts.append(self._unknown(context, matches.grouped(head)))
-        return united(parts)
+        if sum(map(len, parts)) > tuning.LOCAL_FACTS:
+            raise TooLarge
+        return _united(parts)
 
     def _unknown(self, context: int, triples: Collection[Row]) -> list[Triple]:
         def objects_of(predicate: int) -> Set[int]:

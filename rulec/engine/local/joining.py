@@ -25,10 +25,12 @@ class Body:
         self.head = head
         self.members: dict[str, str] = {}  # variables for a member of an equality class, and for its representative
 
-    def match(self, copies: Copies, vocabulary: Vocabulary) -> Matches:
+    def match(self, copies: Copies, vocabulary: Vocabulary, given: Mapping[str, Set[int]] | None = None) -> Matches:
         """The matches, which bind the head's slots if there are any. Facts outside a pattern's window may match too."""
         ends = [slot for pattern in self.patterns for slot in pattern.slots[::2]]
         matches = Matches(list(dict.fromkeys(slot for slot in (*ends, *self.head) if isinstance(slot, int))))
+        for variable, values in (given or {}).items():
+            matches.bind(variable, [values] * len(matches.rows))
         self._make_checks(matches)
         while self.patterns and matches.rows:
             pattern = min(self.patterns, key=lambda pattern: _fan_out(matches, pattern))

@@ -29,7 +29,8 @@ class Matches:
         self.columns: list[Slot] = list(constants)
         self.held: Slot | None = None
         self.rows: list[Row] = [tuple(constants)]
-        self.sets: list[Set[int]] = [_UNUSED]  # none is empty, and none is ever changed
+        # None is empty. They may be an index's own, which stay as they are until the next step, so never change one.
+        self.sets: list[Set[int]] = [_UNUSED]
         self._rows_left: float = tuning.LOCAL_ROWS
 
     def binds(self, slot: Slot) -> bool:

@@ -1,4 +1,4 @@
-"""Triples that only grow, with indexes that are built when first asked for."""
+"""Triples that only grow, and may repeat, with indexes that are built when first asked for."""
 
 from __future__ import annotations
 
