@@ -16,6 +16,8 @@ from rulec.terms import FIRST_BLANK_ID, XSD
 
 _MAX_ID = (1 << 31) - 1
 _FEW_TOKENS = 100_000  # more would rule out too few of the dictionary's zones to pay for finding them
+# The optimiser has no row counts for text files, and would put the triples in the hash table.
+_JOINS_AS_WRITTEN = ("disabled_optimizers", "join_order,build_side_probe_side")
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,7 @@ def encode(database: Database, rows: Rows, *, graph: int | None, intern: bool, m
     ids = f"SELECT s.id AS s, p.id AS p, o.id AS o, {g} AS g FROM ({rows.query}) r {joins}"
     known = "s IS NOT NULL AND p IS NOT NULL AND o IS NOT NULL AND g IS DISTINCT FROM 0"
     otherwise = "error('a file changed while it was being loaded')" if intern else "false"
-    # The optimiser has no row counts for text files, and would put the triples in the hash table.
-    with database.setting("disabled_optimizers", "join_order,build_side_probe_side"):
+    with database.setting(*_JOINS_AS_WRITTEN):
         database.execute(f"INSERT INTO staged FROM ({ids}) WHERE CASE WHEN {known} THEN true ELSE {otherwise} END")
     database.execute("DROP TABLE IF EXISTS temp.known; DROP TABLE IF EXISTS temp.ranked")
 
@@ -73,6 +74,8 @@ SELECT role, key, nullif(token, key) AS spelling FROM (
             WHEN suffix = {quoted(f"^^<{XSD}string>")} THEN '' ELSE suffix END END AS key
     FROM (SELECT role, token, t, {{suffix}} AS suffix FROM (SELECT role, token, {{meaning}} AS t FROM tokens)))"""
 _KIND = "CASE WHEN starts_with(key, '<') THEN 0 WHEN starts_with(key, '_') THEN 1 ELSE -1 END"
+_KEY_OF_TERM = f"""CASE WHEN id >= {FIRST_BLANK_ID} THEN lexical WHEN id > 0 THEN '<' || lexical || '>'
+    ELSE '"' || lexical || '"' || coalesce('@' || lang, '^^<' || datatype || '>', '') END"""
 
 
 def _suffix(token: str) -> str:
@@ -96,22 +99,27 @@ def _number(database: Database, meaning: str, *, intern: bool) -> str:
     last = last_ids(database)
     parts = []
     if last != {"literal": 0, "iri": 0, "blank": FIRST_BLANK_ID - 1} or not intern:
-        few = database.value(f"CREATE OR REPLACE TEMP TABLE spelled AS FROM {_decoded(new)}") <= _FEW_TOKENS
-        searched = candidates(database, "SELECT lexical FROM spelled") if few else "_rulec.terms"
-        database.execute(
-            f"""CREATE OR REPLACE TEMP TABLE known AS SELECT role, key, spelling, id FROM spelled x JOIN {searched} t
-            ON t.lexical = x.lexical AND t.datatype IS NOT DISTINCT FROM x.datatype
-            AND t.lang IS NOT DISTINCT FROM x.lang
-            AND {_KIND} = CASE WHEN id < 0 THEN -1 WHEN id < {FIRST_BLANK_ID} THEN 0 ELSE 1 END"""
-        )
+        _find_known(database, new)
         parts.append("SELECT role, coalesce(spelling, key) AS token, id FROM known")
-        new = "(SELECT role, key, spelling FROM spelled ANTI JOIN known USING (role, key))"
+        new = f"(FROM {new} ANTI JOIN known USING (role, key))"
     if intern:
         parts.append(
             f"SELECT role, coalesce(spelling, key) AS token, {_add_terms(database, new, last)} AS id FROM ranked"
         )
-    database.execute("DROP TABLE tokens; DROP TABLE IF EXISTS temp.spelled")
+    database.execute("DROP TABLE tokens")
     return " UNION ALL ".join(parts)
+
+
+def _find_known(database: Database, keys: str) -> None:
+    """Fills `known` with the keys that the dictionary has, and their ids."""
+    lexicals = f"SELECT lexical FROM {_decoded(keys)}"
+    few = database.value("SELECT count(*) FROM tokens") <= _FEW_TOKENS
+    searched = candidates(database, lexicals) if few else "_rulec.terms"
+    # Hashes sift the dictionary without a hash table of all the text. The keys then decide.
+    found = f"""SELECT {_KEY_OF_TERM} AS key, id FROM {searched} t
+        SEMI JOIN (SELECT hash(lexical) AS digest FROM ({lexicals})) x ON hash(t.lexical) = digest"""
+    with database.setting(*_JOINS_AS_WRITTEN):
+        database.execute(f"CREATE OR REPLACE TEMP TABLE known AS FROM {keys} JOIN ({found}) USING (key)")
 
 
 def _add_terms(database: Database, new: str, last: dict[str, int]) -> str:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from rulec import arguments, files
 from rulec.diagnostics import Error, warn
 from rulec.progress import Progress, silent
-from rulec.store import dictionary, prefixes, splitting, syntaxes, tables, workers
+from rulec.store import dictionary, prefixes, splitting, syntaxes, tables, text, workers
 from rulec.store.database import Database
 from rulec.store.encoding import Rows, encode
 from rulec.store.lines import Lines, bundle
@@ -137,7 +137,8 @@ class _Stager:
                 size += lines.path.stat().st_size
                 if size > _BATCH_BYTES or done == len(jobs):
                     self._progress("Encoding terms", done - len(batch), len(jobs))
-                    self._add_batch(batch, jobs)
+                    with text.reading_ahead((document.path for document in documents[done:]), _BATCH_BYTES):
+                        self._add_batch(batch, jobs)
                     self._progress("Encoding terms", done, len(jobs))
                     batch, size = [], 0
 

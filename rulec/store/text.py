@@ -5,8 +5,9 @@ from __future__ import annotations
 import codecs
 import hashlib
 import mmap
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rulec import files
@@ -52,6 +53,29 @@ def mapped(path: Path) -> Iterator[Content]:
         return
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         yield content
+
+
+@contextmanager
+def reading_ahead(paths: Iterable[Path], limit: int) -> Iterator[None]:
+    """Meanwhile brings about that many bytes of the files into the system's cache, so that the disk is not idle."""
+    stop = threading.Event()
+
+    def read() -> None:
+        buffer, left = bytearray(CHUNK_BYTES), limit
+        for path in paths:
+            with suppress(OSError), path.open("rb", buffering=0) as file:  # whoever needs the file reports that
+                while left > 0 and not stop.is_set() and (size := file.readinto(buffer)):
+                    left -= size
+            if left <= 0 or stop.is_set():
+                return
+
+    reader = threading.Thread(target=read)
+    reader.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        reader.join()
 
 
 def slices(content: Content, start: int = 0) -> Iterator[bytes]:
