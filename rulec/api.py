@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from rulec.plan.strata import Plan
     from rulec.proof import Absence, Proof
     from rulec.query import Result
+    from rulec.rules.model import Ruleset
     from rulec.store.database import Database
     from rulec.tasks import Classification, Realization
     from rulec.violations import Violation
@@ -57,13 +58,18 @@ def connect(
 
 
 def plan_for(rules: Iterable[Rules], partial_rdfs: bool, without: Iterable[str], disable: Iterable[str]) -> Plan:
-    from rulec.plan.optimisations import enabled
-    from rulec.plan.strata import make_plan
     from rulec.rules import load
 
     ruleset = load(*rules, partial_rdfs=partial_rdfs, without=without)
     for warning in ruleset.warnings:
         warn(warning)
+    return _plan_of(ruleset, disable)
+
+
+def _plan_of(ruleset: Ruleset, disable: Iterable[str]) -> Plan:
+    from rulec.plan.optimisations import enabled
+    from rulec.plan.strata import make_plan
+
     return make_plan(ruleset, enabled(arguments.names(disable, "an optimisation")))
 
 
@@ -331,15 +337,12 @@ class Store:
     def _plan(
         self, rules: tuple[Rules, ...], partial_rdfs: bool, without: Iterable[str], disable: Iterable[str]
     ) -> Plan:
-        from rulec.plan.optimisations import enabled
-        from rulec.plan.strata import make_plan
         from rulec.rules import restore
 
         record = None if rules else self._database.meta("ruleset")
         if record is None:
             return plan_for(rules or [DEFAULT_RULES], partial_rdfs, without, disable)
-        ruleset = restore(record, partial_rdfs=partial_rdfs, without=without)
-        return make_plan(ruleset, enabled(arguments.names(disable, "an optimisation")))
+        return _plan_of(restore(record, partial_rdfs=partial_rdfs, without=without), disable)
 
     def _warn_if_unmaterialized(self) -> None:
         if not self._said_unmaterialized and self._database.meta("ruleset") is None:
