@@ -1,8 +1,7 @@
 """From rows of tokens to rows of ids in `staged`, all in SQL.
 
-A token is a term as N-Triples spells it, with only the escapes that JSON has too. The rows are read twice, once for
-the distinct tokens and once to join on them, so the text of the triples is never held in memory. The join is on the
-text itself: DuckDB's 64-bit hash collides on IRIs as regular as LUBM's.
+A token is a term as N-Triples spells it, with only the escapes that JSON has too. One pass over the rows collects their
+distinct tokens and keeps each row as digests of its tokens, so the text of the triples is never held in memory.
 """
 
 from __future__ import annotations
@@ -11,6 +10,9 @@ from dataclasses import dataclass
 
 from rulec.store.database import Database
 from rulec.store.numbering import JOINS_AS_WRITTEN, numbered
+
+# DuckDB's hash alone collides on IRIs as regular as LUBM's, which differ in the last bytes of its 8-byte blocks.
+_DIGEST = "xor(hash({0}), hash(' ' || {0}))"
 
 
 @dataclass(frozen=True)
@@ -24,13 +26,27 @@ class Rows:
 
 
 def collect_tokens(database: Database, rows: Rows) -> None:
-    """Fills the temporary table `tokens(role, token)`. Each is then checked and decoded only once."""
+    """Fills the temporary tables `digests(s, p, o, g)` and `tokens(role, token, digest)`.
+
+    Each token is then checked and decoded only once. Should two have one digest, the tokens serve as their own.
+    """
+    _collect(database, rows, _DIGEST, "UBIGINT")
+    if database.rows("SELECT 1 FROM tokens GROUP BY role, digest HAVING count(*) > 1 LIMIT 1"):
+        _collect(database, rows, "{0}", "VARCHAR")
+
+
+def _collect(database: Database, rows: Rows, digest: str, digest_type: str) -> None:
     columns = ", ".join(rows.roles)
     role = " ".join(f"WHEN {role} IS NOT NULL THEN '{role}'" for role in rows.roles)
+    digests = [digest.format(role) for role in "spo"]
+    digests += [f"CASE WHEN g IS NOT NULL THEN {digest.format('g')} END"] * rows.has_graphs
     database.execute(
-        f"""CREATE OR REPLACE TEMP TABLE tokens AS
-        SELECT CASE {role} END AS role, coalesce({columns}) AS token
-        FROM ({rows.query}) GROUP BY GROUPING SETS ({columns}) HAVING token IS NOT NULL"""
+        f"""CREATE OR REPLACE TEMP TABLE digests ({", ".join(f"{role} {digest_type}" for role in rows.roles)});
+        CREATE OR REPLACE TEMP TABLE tokens (role VARCHAR, token VARCHAR, digest {digest_type});
+        WITH given AS MATERIALIZED ({rows.query}), kept AS (INSERT INTO digests SELECT {", ".join(digests)} FROM given)
+        INSERT INTO tokens SELECT role, token, {digest.format("token")} FROM (
+            SELECT CASE {role} END AS role, coalesce({columns}) AS token
+            FROM given GROUP BY GROUPING SETS ({columns}) HAVING token IS NOT NULL)"""
     )
 
 
@@ -43,12 +59,13 @@ def encode(database: Database, rows: Rows, *, graph: int | None, intern: bool, m
     g = "NULL" if graph is None else str(graph)
     if rows.has_graphs:
         g = f"CASE WHEN r.g IS NULL THEN {g} ELSE coalesce(g.id, 0) END"
-    known = "s IS NOT NULL AND p IS NOT NULL AND o IS NOT NULL AND g IS DISTINCT FROM 0"
-    otherwise = "error('a file changed while it was being loaded')" if intern else "false"
     with numbered(database, meaning, intern=intern) as tokens, database.setting(*JOINS_AS_WRITTEN):
         joins = " ".join(
-            f"LEFT JOIN (SELECT token, id FROM ({tokens}) WHERE role = '{role}') {role} ON {role}.token = r.{role}"
+            f"LEFT JOIN (SELECT digest, id FROM ({tokens}) WHERE role = '{role}') {role} ON {role}.digest = r.{role}"
             for role in rows.roles
         )
-        ids = f"SELECT s.id AS s, p.id AS p, o.id AS o, {g} AS g FROM ({rows.query}) r {joins}"
-        database.execute(f"INSERT INTO staged FROM ({ids}) WHERE CASE WHEN {known} THEN true ELSE {otherwise} END")
+        database.execute(
+            f"""INSERT INTO staged FROM (SELECT s.id AS s, p.id AS p, o.id AS o, {g} AS g FROM digests r {joins})
+            WHERE s IS NOT NULL AND p IS NOT NULL AND o IS NOT NULL AND g IS DISTINCT FROM 0"""
+        )
+    database.execute("DROP TABLE digests")

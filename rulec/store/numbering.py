@@ -12,19 +12,17 @@ from rulec.terms import FIRST_BLANK_ID, XSD
 
 _MAX_ID = (1 << 31) - 1
 _FEW_TOKENS = 100_000  # more would rule out too few of the dictionary's zones to pay for finding them
-# The optimiser has no row counts for text files, and would put the triples in the hash table.
+# The optimiser's estimates would put the larger side in the hash table.
 JOINS_AS_WRITTEN = ("disabled_optimizers", "join_order,build_side_probe_side")
 
 # A key is the one spelling of a term that all its tokens share: no escapes, no xsd:string, a language in lower case.
-# Most tokens are their own key, and `spelling` is NULL for them, which spares the sort half of its text.
 _KEYS = f"""
-SELECT role, key, nullif(token, key) AS spelling FROM (
-    SELECT role, token, CASE WHEN NOT starts_with(t, '"') OR (ends_with(t, '"') AND NOT contains(t, '\\')) THEN t
+    SELECT role, digest, CASE WHEN NOT starts_with(t, '"') OR (ends_with(t, '"') AND NOT contains(t, '\\')) THEN t
         ELSE '"' || CASE WHEN contains(t, '\\') THEN json_extract_string(decode(encode(t)[: -1 - strlen(suffix)]), '$')
             ELSE decode(encode(t)[2 : -2 - strlen(suffix)]) END
         || '"' || CASE WHEN starts_with(suffix, '@') THEN lower(suffix)
             WHEN suffix = {quoted(f"^^<{XSD}string>")} THEN '' ELSE suffix END END AS key
-    FROM (SELECT role, token, t, {{suffix}} AS suffix FROM (SELECT role, token, {{meaning}} AS t FROM tokens)))"""
+    FROM (SELECT *, {{suffix}} AS suffix FROM (SELECT role, digest, {{meaning}} AS t FROM tokens))"""
 _KIND = "CASE WHEN starts_with(key, '<') THEN 0 WHEN starts_with(key, '_') THEN 1 ELSE -1 END"
 _KEY_OF_TERM = f"""CASE WHEN id >= {FIRST_BLANK_ID} THEN lexical WHEN id > 0 THEN '<' || lexical || '>'
     ELSE '"' || lexical || '"' || coalesce('@' || lang, '^^<' || datatype || '>', '') END"""
@@ -47,19 +45,17 @@ def _decoded(keys: str) -> str:
 
 @contextmanager
 def numbered(database: Database, meaning: str, *, intern: bool) -> Iterator[str]:
-    """Drops `tokens`, and gives a query of `role, token, id`. Without `intern`, it lacks the unknown tokens."""
+    """Drops `tokens`, and gives a query of `role, digest, id`. Without `intern`, it lacks the unknown tokens."""
     keys = f"({_KEYS.replace('{suffix}', _suffix('t')).replace('{meaning}', meaning)})"
     last = last_ids(database)
     ids: dict[str, str] = {}  # the scratch tables, each with its expression for the id
     if last != {"literal": 0, "iri": 0, "blank": FIRST_BLANK_ID - 1} or not intern:
         _find_known(database, keys)
-        ids["known"], keys = "id", f"(FROM {keys} ANTI JOIN known USING (role, key))"
+        ids["known"], keys = "id", f"(FROM {keys} ANTI JOIN known USING (role, digest))"
     if intern:
         ids["ranked"] = _add_terms(database, keys, last)
     database.execute("DROP TABLE tokens")
-    yield " UNION ALL ".join(
-        f"SELECT role, coalesce(spelling, key) AS token, {id_} AS id FROM temp.{table}" for table, id_ in ids.items()
-    )
+    yield " UNION ALL ".join(f"SELECT role, digest, {id_} AS id FROM temp.{table}" for table, id_ in ids.items())
     database.execute("; ".join(f"DROP TABLE temp.{table}" for table in ids))
 
 
@@ -70,9 +66,11 @@ def _find_known(database: Database, keys: str) -> None:
     searched = candidates(database, lexicals) if few else "_rulec.terms"
     # Hashes sift the dictionary without a hash table of all the text. The keys then decide.
     found = f"""SELECT {_KEY_OF_TERM} AS key, id FROM {searched} t
-        SEMI JOIN (SELECT hash(lexical) AS digest FROM ({lexicals})) x ON hash(t.lexical) = digest"""
+        SEMI JOIN (SELECT hash(lexical) AS wanted FROM ({lexicals})) x ON hash(t.lexical) = wanted"""
     with database.setting(*JOINS_AS_WRITTEN):
-        database.execute(f"CREATE OR REPLACE TEMP TABLE known AS FROM {keys} JOIN ({found}) USING (key)")
+        database.execute(
+            f"CREATE OR REPLACE TEMP TABLE known AS SELECT role, digest, id FROM {keys} JOIN ({found}) USING (key)"
+        )
 
 
 def _add_terms(database: Database, new: str, last: dict[str, int]) -> str:

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import itertools
 import random
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import pytest
 import rdflib
 
 from rulec.diagnostics import Error, RulecWarning
-from rulec.store import lines, loading, parsing, workers
+from rulec.store import encoding, lines, loading, parsing, workers
 from rulec.store.database import Database
 from rulec.store.prefixes import prefixes
 from rulec.store.statistics import counts
@@ -259,7 +260,7 @@ def test_batches_and_worker_processes_give_the_same_database(database, write, mo
 def test_an_unguarded_script_runs_once(write):
     data = write("a.jsonld", '{"@id": "x:s", "x:p": 1}')
     script = f"""print("started")
-from rulec.store import database, loading
+from rulec.store import encoding, database, loading
 loading.stage(database.Database(), [{str(data)!r}], loading.LoadOptions())"""
     result = subprocess.run([sys.executable, write("script.py", script)], capture_output=True, text=True, check=True)
     assert (result.stdout, result.stderr) == ("started\n", "")
@@ -330,3 +331,23 @@ def test_the_spellings_of_a_term_share_an_id_in_one_load_and_in_the_next(databas
         ("a\\", "x:t", None),
         ("<x:t>", None, None),
     }
+
+
+def test_tokens_that_share_a_digest_stay_apart(database, write, monkeypatch):
+    monkeypatch.setattr(encoding, "_DIGEST", "strlen({0})::UBIGINT")
+    assert load(database, write("a.nq", "<x:a> <x:p> <x:b> <x:g> .\n<x:b> <x:q> <x:a> .\n")) == 2
+    assert remove(database, write("b.nt", "<x:c> <x:q> <x:a> .\n<x:b> <x:q> <x:c> .\n")) == 0
+    assert set(database.rows("SELECT s, p, o, g FROM quads")) == {
+        ("x:a", "x:p", "x:b", "x:g"),
+        ("x:b", "x:q", "x:a", None),
+    }
+
+
+def test_regular_iris_take_one_pass(database, write, monkeypatch):
+    """These differ only where DuckDB's own hash is weak."""
+    passes, collect = [], encoding._collect
+    monkeypatch.setattr(encoding, "_collect", lambda *given: passes.append(collect(*given)))
+    iris = [f"<x:aaaa{a}bbbbbbb{b}ccccccc{c}ddddddd{d}eeeeeee>" for a, b, c, d in itertools.product(range(8), repeat=4)]
+    assert database.value(f"SELECT count(DISTINCT hash(iri)) FROM unnest({iris}) t(iri)") < len(iris)
+    assert load(database, write("a.nt", "".join(f"{iri} <x:p> <x:o> .\n" for iri in iris))) == len(iris)
+    assert len(passes) == 1
