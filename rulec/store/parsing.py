@@ -15,7 +15,7 @@ import pyoxigraph
 
 from rulec.diagnostics import Diagnostic, Error, Position
 from rulec.display import counted
-from rulec.store import rdfxml, text
+from rulec.store import rdfxml, simple_xml, text
 from rulec.store.lines import RDF_12_MESSAGE, Lines, LineWriter
 from rulec.store.sources import Document
 from rulec.store.syntaxes import Syntax
@@ -55,10 +55,10 @@ def convert(
                     if syntax.line_based:
                         reader = _LineReader(document, syntax, resolve_all, skip_invalid and len(candidates) == 1)
                         lines.warnings = reader.read(content, writer)
-                    elif syntax is Syntax.RDF_XML:
-                        _parse_xml(lines, source, content, writer, strict=strict)
-                    else:
+                    elif syntax is not Syntax.RDF_XML:
                         lines.prefixes = _parse_whole(document, syntax, source, content, writer)
+                    elif strict or not _parse_simple_xml(lines, source, content, writer):
+                        lines.prefixes = _parse_xml(document, content, writer, target.with_suffix(".xml"))
                     writer.flush()
             except Error as failure:
                 failures.append(failure)
@@ -97,29 +97,35 @@ def _reach_of(pattern: re.Pattern[bytes], content: Content) -> int | None:
     return match.end() if match else None
 
 
-def _parse_xml(lines: Lines, source: Path, content: Content, writer: LineWriter, *, strict: bool) -> None:
-    document, reduced = lines.document, lines.path.with_suffix(".xml")
+def _parse_simple_xml(lines: Lines, source: Path, content: Content, writer: LineWriter) -> bool:
+    """Leaves out the checks that take half of the time. SQL then checks each distinct term once."""
+    prefixes = simple_xml.prefixes_if_simple(content)
+    if prefixes is None:
+        return False
+    try:
+        _transcribe(pyoxigraph.parse(path=source, format=Syntax.RDF_XML.native, lenient=True), writer)
+    except (SyntaxError, MemoryError):
+        writer.restart()
+        return False
+    lines.prefixes, lines.checked = prefixes, False
+    return True
+
+
+def _parse_xml(document: Document, content: Content, writer: LineWriter, reduced: Path) -> dict[str, str]:
     outline = rdfxml.check(document.name, content)
-    lines.prefixes = outline.prefixes
     try:
         if not outline.needs_rewriting:
-            if not rdfxml.is_plain(content, outline):
-                rdfxml.write_with_plain_prolog(content, outline, reduced)
-                source = reduced
-            # The parser spends a third of its time on checking and resolving IRIs. SQL checks each distinct one once.
-            lines.checked = strict or not rdfxml.suits_lenient_parser(content, outline)
-            base = document.base if lines.checked else None
-            parser = pyoxigraph.parse(
-                path=source, format=Syntax.RDF_XML.native, base_iri=base, lenient=not lines.checked
-            )
+            rdfxml.write_with_plain_prolog(content, outline, reduced)
+            parser = pyoxigraph.parse(path=reduced, format=Syntax.RDF_XML.native, base_iri=document.base)
             with suppress(SyntaxError):  # it may yet read the rewritten file
                 _transcribe(parser, writer)
                 if not (writer.has_escapes and rdfxml.has_broken_attribute(content, outline)):
-                    return
+                    return outline.prefixes
             writer.restart()
         rdfxml.rewrite(document.name, content, reduced)
-        writer.drops_no_language = lines.checked = True
+        writer.drops_no_language = True
         _parse_file(document, Syntax.RDF_XML, reduced, content, writer)
+        return outline.prefixes
     finally:
         reduced.unlink(missing_ok=True)
 

@@ -30,10 +30,6 @@ _COMMENT_IN_TEXT = re.compile(rb">(?:(?<=-->)|(?<=\?>))\s*+(?:[^<]|</)")
 _TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"})
 _VALUE_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#x9;", "\n": "&#xA;", "\r": "&#xD;"})
 _BROKEN_ATTRIBUTE = re.compile(rb"""=\s*+(?:"[^"<\r\n\t]*+|'[^'<\r\n\t]*+)[\r\n\t]""")
-_PLAIN_PROLOG = re.compile(rb"""(<\?xml version=["']1\.0["']( encoding=["'](?i:utf-8)["'])? ?\?>)?\s*""")
-_RELATIVE_REFERENCE = re.compile(rb""":ID=|:(?:about|resource|datatype)=["'](?![A-Za-z][\w+.-]*:|[&"'])""")
-_COMMENT_LINE = re.compile(rb"#(?<=[\r\n]#)")
-_MAY_SPELL_MARKUP = re.compile(rb"&(?:lt;|#)")
 _SAMPLE_BYTES = 4096
 _SAMPLE_SHARE = 8
 
@@ -133,10 +129,10 @@ def _has_hard_markup(content: Content, root: int) -> bool:
                 return True
         if b"parseType" in piece and _XML_LITERAL.search(piece):
             return True
-    return bool(may_have_comments and _COMMENT_IN_TEXT.search(content, root)) or _seems_too_deep(content, root)
+    return bool(may_have_comments and _COMMENT_IN_TEXT.search(content, root)) or seems_too_deep(content, root)
 
 
-def _seems_too_deep(content: Content, root: int) -> bool:
+def seems_too_deep(content: Content, root: int) -> bool:
     """pyoxigraph's time grows with the square of the depth. Samples find that cheaply; rewriting then measures it."""
     depth = 0
     for start in range(root, len(content), _SAMPLE_BYTES * _SAMPLE_SHARE):
@@ -151,28 +147,6 @@ def _seems_too_deep(content: Content, root: int) -> bool:
 def has_broken_attribute(content: Content, outline: Outline) -> bool:
     """Whether an attribute's value seems to hold a line break or a tab, which XML reads as a space."""
     return _BROKEN_ATTRIBUTE.search(content, outline.root) is not None
-
-
-def suits_lenient_parser(content: Content, outline: Outline) -> bool:
-    """Whether all that a lenient parser without a base would get wrong in a triple is sure to show as an invalid term.
-
-    An IRI resolved against xml:base might not, nor one that holds N-Triples of its own, which takes a `<` or a comment.
-    Relative IRIs do. They are looked for at the start only to save parsing twice.
-    """
-    if _RELATIVE_REFERENCE.search(content, outline.root, outline.root + _SAMPLE_BYTES * _SAMPLE_SHARE):
-        return False
-    return not any(
-        b"xml:base" in piece
-        or piece.startswith(b"#")
-        or (b"#" in piece and _COMMENT_LINE.search(piece))
-        or (b"&" in piece and _MAY_SPELL_MARKUP.search(piece))
-        for piece in text.slices(content, outline.root)
-    )
-
-
-def is_plain(content: Content, outline: Outline) -> bool:
-    """Whether `write_with_plain_prolog` would change nothing that matters."""
-    return _PLAIN_PROLOG.fullmatch(content, 0, outline.root) is not None and content.find(b"\r", outline.root) < 0
 
 
 def write_with_plain_prolog(content: Content, outline: Outline, target: Path) -> None:
