@@ -19,6 +19,8 @@ FEW_GROUPS = 500
 LOCAL_ROWS = 100_000
 LOCAL_FACTS = 25_000
 COPIED = 500_000
+# A join that may have to be done again in SQL stops at this many rows.
+RISKED_ROWS = 1_000
 # Each predicate has a copy of its own, and one lookup takes up to this many.
 LOCAL_PREDICATES = 1_000
 # Reading this many facts into Python takes about as long as a small statement does.

@@ -66,7 +66,7 @@ def treat_as_large(monkeypatch):
 def treat_as_mixed(monkeypatch):
     """Python and SQL take turns on a dozen triples, with copies that are partial, read from tables, and dropped."""
     _tune(monkeypatch, SMALL=3, CHEAP=12, FEW_OBJECTS=6, LISTED_MEMBERS=6)
-    _tune(monkeypatch, LOCAL_ROWS=25, LOCAL_FACTS=5, COPIED=60, READ_PER_STATEMENT=4)
+    _tune(monkeypatch, LOCAL_ROWS=25, RISKED_ROWS=8, LOCAL_FACTS=5, COPIED=60, READ_PER_STATEMENT=4)
     monkeypatch.setattr(joining, "_FEW_LOOKUPS", 2)
 
 

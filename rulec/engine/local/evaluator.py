@@ -85,7 +85,11 @@ class Local:
                 Pattern(context, ("x", "p", "y"), facts.census, first),
                 Pattern(context, ("y", "p", "z"), facts.census, second),
             ]
-            found.append(Body(patterns, (), head).match(self.copies, facts.vocabulary, given={"p": predicates}))
+            found.append(
+                Body(patterns, (), head, tuning.LOCAL_ROWS).match(
+                    self.copies, facts.vocabulary, given={"p": predicates}
+                )
+            )
         return self._new_conclusions(found, context, head)
 
     def _new_matches(self, bound: Bound, seen: int) -> Iterator[Matches]:
@@ -95,7 +99,7 @@ class Local:
         for patterns in new_bodies(self.facts, bound, seen):
             if not all(pattern.tally.rows(pattern.window) for pattern in patterns):
                 continue
-            body = Body(patterns, bound.checks, bound.head[1])
+            body = Body(patterns, bound.checks, bound.head[1], self._most_rows(bound))
             body.members = {member: representative for member, (representative, _) in bound.members.items()}
             body.members |= {member: representative for representative, member in bound.representatives.items()}
             needs_terms = bound.clause.fresh or any(check.on_values for check in bound.checks)
@@ -103,6 +107,12 @@ class Local:
                 raise TooLarge
             if (matches := body.match(self.copies, vocabulary)).rows:
                 yield matches
+
+    def _most_rows(self, bound: Bound) -> int:
+        """Few, if the facts that the conclusions could repeat may prove too many to copy, and the join be in vain."""
+        context, (_, p, o) = bound.head
+        is_large = self.facts.census.tally(context, p, o).rows(self.facts.everything) > tuning.COPIED
+        return tuning.RISKED_ROWS if is_large else tuning.LOCAL_ROWS
 
     def _new_conclusions(self, found: Iterable[Matches], context: int, head: Slots) -> list[Triple]:
         s, p, o = head

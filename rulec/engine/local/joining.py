@@ -19,7 +19,8 @@ _FEW_LOOKUPS = 1_000
 class Body:
     """The part of a clause's body that is still to be matched."""
 
-    def __init__(self, patterns: Sequence[Pattern], checks: Sequence[Check], head: Slots) -> None:
+    def __init__(self, patterns: Sequence[Pattern], checks: Sequence[Check], head: Slots, most_rows: int) -> None:
+        self.most_rows = most_rows
         self.patterns = list(patterns)
         self.checks = list(checks)
         self.head = head
@@ -28,7 +29,8 @@ class Body:
     def match(self, copies: Copies, vocabulary: Vocabulary, given: Mapping[str, Set[int]] | None = None) -> Matches:
         """The matches, which bind the head's slots if there are any. Facts outside a pattern's window may match too."""
         ends = [slot for pattern in self.patterns for slot in pattern.slots[::2]]
-        matches = Matches(list(dict.fromkeys(slot for slot in (*ends, *self.head) if isinstance(slot, int))))
+        constants = dict.fromkeys(slot for slot in (*ends, *self.head) if isinstance(slot, int))
+        matches = Matches(list(constants), self.most_rows)
         for variable, values in (given or {}).items():
             matches.bind(variable, [values] * len(matches.rows))
         self._make_checks(matches)

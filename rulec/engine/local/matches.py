@@ -12,7 +12,6 @@ from itertools import chain, compress, repeat
 from operator import itemgetter, mul, ne
 
 from rulec.engine.local.copies import TooLarge
-from rulec.plan import tuning
 from rulec.plan.census import Slot
 from rulec.plan.patterns import KINDS, Check
 
@@ -25,13 +24,13 @@ _MEMBERS_PER_ROW = 25  # a set operation handles this many in the time of one ro
 class Matches:
     """Each row has a value for each of `columns`, and a set of values for `held`. Constants have columns too."""
 
-    def __init__(self, constants: Sequence[int]) -> None:
+    def __init__(self, constants: Sequence[int], most_rows: float) -> None:
         self.columns: list[Slot] = list(constants)
         self.held: Slot | None = None
         self.rows: list[Row] = [tuple(constants)]
         # None is empty. They may be an index's own, which stay as they are until the next step, so never change one.
         self.sets: list[Set[int]] = [_UNUSED]
-        self._rows_left: float = tuning.LOCAL_ROWS
+        self._rows_left = most_rows
 
     def binds(self, slot: Slot) -> bool:
         return slot == self.held or slot in self.columns
