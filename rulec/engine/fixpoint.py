@@ -77,7 +77,7 @@ class Fixpoint:
             awake = [clause for clause in awake if clause in self._recursive or self.seen[clause] < start]
 
     def _run_locally(self, clauses: Sequence[Clause], meter: Meter) -> Sequence[Clause]:
-        """One round of the clauses that are small. Returns those not tried because the round has grown large."""
+        """One round of the clauses that are small. Returns any that it left untried on growing large."""
         start, untried = self.facts.clock, iter(clauses)
         new: dict[int, dict[Triple, None]] = defaultdict(dict)
         for clause in untried:

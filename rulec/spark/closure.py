@@ -36,7 +36,7 @@ class Closure:
     triples: DataFrame  # with the columns of the `triples` view
     explicit: int
     inferred: int
-    rounds: int  # the engine's steps, each of which ends in a checkpoint
+    rounds: int  # the engine's steps, those on the driver too
     statements: int
 
 
