@@ -1,5 +1,6 @@
 """Closures on two executor processes, against the cases' own results, DuckDB and the naive evaluator."""
 
+from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
 
@@ -72,7 +73,10 @@ def test_the_executors_are_two_processes(spark):
     if not spark.sparkContext.master.startswith("local-cluster"):
         pytest.skip("another master was asked for")
     assert spark.range(0, 100, 1, 4).count() == 100
-    commands = [" ".join(child.cmdline()) for child in psutil.Process().children(recursive=True)]
+    commands = []
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):  # Spark's short-lived helpers come and go
+            commands.append(" ".join(child.cmdline()))
     assert sum("CoarseGrainedExecutorBackend" in command for command in commands) == 2
 
 
