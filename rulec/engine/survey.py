@@ -19,10 +19,9 @@ Key = tuple[int, int | None]  # a predicate, with an object or with any
 def survey(backend: Backend, census: Census, context: int, source: Source, rows: int | None = None) -> None:
     """`rows` is the number of facts, where the caller knows it."""
     if rows is not None and rows <= tuning.SMALL:
-        batches = _listings(census, context, source, backend.rows(stored([source], context)))
+        survey_listed(census, context, source, backend.rows(stored([source], context)))
     else:
-        batches = _summaries(backend, census, context, source)
-    _enter(census, context, batches)
+        _enter(census, context, _summaries(backend, census, context, source))
 
 
 def survey_listed(census: Census, context: int, source: Source, triples: Iterable[Triple]) -> None:

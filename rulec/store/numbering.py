@@ -15,17 +15,20 @@ _FEW_TOKENS = 100_000  # more would rule out too few of the dictionary's zones t
 # The optimiser's estimates would put the larger side in the hash table.
 JOINS_AS_WRITTEN = ("disabled_optimizers", "join_order,build_side_probe_side")
 
-# A key is the one spelling of a term that all its tokens share: no escapes, no xsd:string, a language in lower case.
-_KEYS = f"""
+_KIND = "CASE WHEN starts_with(key, '<') THEN 0 WHEN starts_with(key, '_') THEN 1 ELSE -1 END"
+_KEY_OF_TERM = f"""CASE WHEN id >= {FIRST_BLANK_ID} THEN lexical WHEN id > 0 THEN '<' || lexical || '>'
+    ELSE '"' || lexical || '"' || coalesce('@' || lang, '^^<' || datatype || '>', '') END"""
+
+
+def _keys(meaning: str) -> str:
+    """A key is the one spelling of a term that all its tokens share: no escapes, no xsd:string, lower-case language."""
+    return f"""(
     SELECT role, digest, CASE WHEN NOT starts_with(t, '"') OR (ends_with(t, '"') AND NOT contains(t, '\\')) THEN t
         ELSE '"' || CASE WHEN contains(t, '\\') THEN json_extract_string(decode(encode(t)[: -1 - strlen(suffix)]), '$')
             ELSE decode(encode(t)[2 : -2 - strlen(suffix)]) END
         || '"' || CASE WHEN starts_with(suffix, '@') THEN lower(suffix)
             WHEN suffix = {quoted(f"^^<{XSD}string>")} THEN '' ELSE suffix END END AS key
-    FROM (SELECT *, {{suffix}} AS suffix FROM (SELECT role, digest, {{meaning}} AS t FROM tokens))"""
-_KIND = "CASE WHEN starts_with(key, '<') THEN 0 WHEN starts_with(key, '_') THEN 1 ELSE -1 END"
-_KEY_OF_TERM = f"""CASE WHEN id >= {FIRST_BLANK_ID} THEN lexical WHEN id > 0 THEN '<' || lexical || '>'
-    ELSE '"' || lexical || '"' || coalesce('@' || lang, '^^<' || datatype || '>', '') END"""
+    FROM (SELECT *, {_suffix("t")} AS suffix FROM (SELECT role, digest, {meaning} AS t FROM tokens)))"""
 
 
 def _suffix(token: str) -> str:
@@ -46,7 +49,7 @@ def _decoded(keys: str) -> str:
 @contextmanager
 def numbered(database: Database, meaning: str, *, intern: bool) -> Iterator[str]:
     """Drops `tokens`, and gives a query of `role, digest, id`. Without `intern`, it lacks the unknown tokens."""
-    keys = f"({_KEYS.replace('{suffix}', _suffix('t')).replace('{meaning}', meaning)})"
+    keys = _keys(meaning)
     last = last_ids(database)
     ids: dict[str, str] = {}  # the scratch tables, each with its expression for the id
     if last != {"literal": 0, "iri": 0, "blank": FIRST_BLANK_ID - 1} or not intern:

@@ -25,7 +25,7 @@ MAX_DEPTH = 10_000
 _PREDEFINED_ENTITIES = {"lt", "gt", "amp", "quot", "apos"}
 _UNQUALIFIED_ATTRIBUTES = ("ID", "about", "resource", "parseType", "type")
 _XML_LANG = ("http://www.w3.org/XML/1998/namespace", "lang", "xml")
-_XML_LITERAL = re.compile(rb"""parseType\s*=\s*["'](?!Resource["']|Collection["'])""")
+XML_LITERAL = re.compile(rb"""parseType\s*=\s*["'](?!Resource["']|Collection["'])""")
 _COMMENT_IN_TEXT = re.compile(rb">(?:(?<=-->)|(?<=\?>))\s*+(?:[^<]|</)")
 _TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"})
 _VALUE_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#x9;", "\n": "&#xA;", "\r": "&#xD;"})
@@ -127,7 +127,7 @@ def _has_hard_markup(content: Content, root: int) -> bool:
             may_have_comments = True
             if b"<![CDATA[" in piece:
                 return True
-        if b"parseType" in piece and _XML_LITERAL.search(piece):
+        if b"parseType" in piece and XML_LITERAL.search(piece):
             return True
     return bool(may_have_comments and _COMMENT_IN_TEXT.search(content, root)) or seems_too_deep(content, root)
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 
-from rulec.store.rdfxml import seems_too_deep
+from rulec.store.rdfxml import XML_LITERAL, seems_too_deep
 from rulec.store.text import Content
 
 _NAME = rb"[A-Za-z_][A-Za-z0-9_.:-]*+"
@@ -26,7 +26,6 @@ _CONTENT = re.compile(
 )
 _END = re.compile(rb">%s*+" % _SPACE)
 _NAMESPACE = re.compile(rb'\sxmlns(?::([^=]*))?="([^"]*)"')
-_XML_LITERAL = re.compile(rb'parseType="(?!Resource"|Collection")')
 # SQL would find these too, but only after the file has been parsed in vain.
 _RELATIVE_IRI = re.compile(rb':ID=|:(?:about|resource|datatype)="(?![A-Za-z][\w+.-]*:|")')
 _SAMPLE_BYTES = 1 << 15
@@ -42,7 +41,7 @@ def prefixes_if_simple(content: Content) -> dict[str, str] | None:
     last = content.find(root, body)
     if last < 0 or content[last - 2 : last] != b"</" or not _END.fullmatch(content, last + len(root)):
         return None
-    if content.find(b"xml:base", 0) >= 0 or (content.find(b"parseType", 0) >= 0 and _XML_LITERAL.search(content)):
+    if content.find(b"xml:base", 0) >= 0 or (content.find(b"parseType", 0) >= 0 and XML_LITERAL.search(content)):
         return None
     if seems_too_deep(content, body) or not _CONTENT.fullmatch(content, body):
         return None

@@ -11,14 +11,12 @@ from rulec.engine.facts import Facts, Origin
 from rulec.engine.local.copies import Copies, TooLarge
 from rulec.engine.local.joining import Body
 from rulec.engine.local.matches import Matches, Row
-from rulec.engine.local.relation import O, P, S
+from rulec.engine.local.relation import NOTHING, O, P, S
 from rulec.plan import tuning
 from rulec.plan.binding import Bound, Slots
 from rulec.plan.census import BEGINNING, MAIN, Triple, Window
 from rulec.plan.optimisations import Optimisation
 from rulec.plan.patterns import Pattern
-
-_NOTHING: frozenset[int] = frozenset()
 
 
 def _united(parts: Sequence[list[Triple]]) -> list[Triple]:
@@ -57,7 +55,7 @@ class Local:
     def close(self, context: int, predicates: Set[int], seen: int, *, loops: bool) -> bool:
         """Closes transitive predicates whose facts until step `seen` are closed. If it gives up, some paths stay."""
         facts = self.facts
-        merged, aliases = (facts.vocabulary.merged, facts.vocabulary.aliases) if context == MAIN else (_NOTHING, {})
+        merged, aliases = (facts.vocabulary.merged, facts.vocabulary.aliases) if context == MAIN else (NOTHING, {})
         if not self.enabled or merged is None:
             return False
         if merged and facts.last_merge > seen:
@@ -138,7 +136,7 @@ class Local:
         relations = self.copies.cover(context, {p for _, p, _ in triples}, objects_of=objects_of)
         objects = [o for _, _, o in triples]
         indexes = {p: relation.index(O, S, objects) for p, relation in relations.items()}
-        return [(s, p, o) for s, p, o in triples if s not in indexes[p].get(o, _NOTHING)]
+        return [(s, p, o) for s, p, o in triples if s not in indexes[p].get(o, NOTHING)]
 
     def _unknown_ends(self, context: int, groups: Mapping[Row, Set[int]], place: int) -> list[Triple]:
         """`groups` has the values in one place for each predicate and other end."""
@@ -151,7 +149,7 @@ class Local:
         relations = self.copies.cover(context, {p for p, _ in groups}, objects_of=objects_of)
         ends = [end for _, end in groups]
         indexes = {p: relation.index(S + O - place, place, ends) for p, relation in relations.items()}
-        new = [(p, end, values - indexes[p].get(end, _NOTHING)) for (p, end), values in groups.items()]
+        new = [(p, end, values - indexes[p].get(end, NOTHING)) for (p, end), values in groups.items()]
         if sum(len(values) for _, _, values in new) > tuning.LOCAL_FACTS:
             raise TooLarge
         if place == S:

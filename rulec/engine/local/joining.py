@@ -7,12 +7,11 @@ from itertools import repeat
 
 from rulec.engine.local.copies import Copies
 from rulec.engine.local.matches import Matches
-from rulec.engine.local.relation import O, P, Relation, S
+from rulec.engine.local.relation import NOTHING, O, P, Relation, S
 from rulec.plan.binding import Slots, Vocabulary
 from rulec.plan.census import Slot
 from rulec.plan.patterns import Check, Pattern
 
-_NOTHING: frozenset[int] = frozenset()
 _FEW_LOOKUPS = 1_000
 
 
@@ -102,7 +101,7 @@ class _Lookup:
                 (S, O), key=lambda place: (slots[place] not in joined_later, slots[place] not in needed)
             )
             values = {predicate: relation.values(first) for predicate, relation in relations.items()}
-            matches.bind(slots[first], [values.get(predicate, _NOTHING) for predicate in self._predicates()])
+            matches.bind(slots[first], [values.get(predicate, NOTHING) for predicate in self._predicates()])
             if slots[other] not in needed and s != o:
                 return
         key, other = (S, O) if s in matches.columns or (s == matches.held and o not in matches.columns) else (O, S)
@@ -127,7 +126,7 @@ class _Lookup:
             matches.spread(pattern.slots[place])
             keys = list(matches.column(pattern.slots[place]))
             index = self._copies.context(context, after).index(place, P, keys)
-            found = list(map(index.get, keys, repeat(_NOTHING)))
+            found = list(map(index.get, keys, repeat(NOTHING)))
         matches.bind(pattern.slots[P], found)
 
     def _predicates(self) -> list[int]:
@@ -149,6 +148,6 @@ class _Lookup:
         p, keys = self._pattern.slots[P], list(self._matches.column(self._pattern.slots[key]))
         indexes = {predicate: relation.index(key, value, keys) for predicate, relation in relations.items()}
         if isinstance(p, int):
-            return list(map(indexes[p].get, keys, repeat(_NOTHING)))
+            return list(map(indexes[p].get, keys, repeat(NOTHING)))
         pairs = zip(self._matches.column(p), keys, strict=True)
-        return [indexes[p].get(key, _NOTHING) if p in indexes else _NOTHING for p, key in pairs]
+        return [indexes[p].get(key, NOTHING) if p in indexes else NOTHING for p, key in pairs]

@@ -9,6 +9,7 @@ from operator import itemgetter
 from rulec.plan.census import Triple
 
 S, P, O = range(3)  # noqa: E741
+NOTHING: frozenset[int] = frozenset()  # what an index has for an id that it lacks
 
 _SCANS_PER_INDEX = 4  # an index costs about as much as this many searches without it
 
