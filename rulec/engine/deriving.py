@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from math import prod
 
-from rulec.engine.facts import Facts, Origin
+from rulec.engine.facts import Facts
 from rulec.engine.skolemize import skolemize
 from rulec.engine.staging import Staging, blaming
 from rulec.plan.optimisations import Optimisation
@@ -20,6 +20,7 @@ from rulec.sql.build import union_all
 from rulec.sql.lowering import bitmaps
 from rulec.sql.lowering.deduplicate import GENERAL, HeadLayout, choose_method, key_columns
 from rulec.sql.lowering.joins import matches
+from rulec.store.schema import Origin
 
 
 def new_bodies(facts: Facts, bound: BoundClause, seen: int) -> Iterator[list[IdPattern]]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence, Set
-from enum import IntEnum
 
 from rulec.diagnostics import Error
 from rulec.engine.analyze import analyze, analyze_listed
@@ -32,17 +31,9 @@ from rulec.rdf.terms import Term
 from rulec.rules.model import GROUND, Group, Not
 from rulec.sql.build import select, subquery
 from rulec.sql.lowering.deduplicate import GENERAL, DeduplicationMethod, HeadLayout, Known, deduplicate
+from rulec.store.schema import Origin
 
 _STEPS_PER_WRITE = 1_000  # DuckDB takes 16 KB to plan each
-
-
-class Origin(IntEnum):
-    """Why a fact is stored. All that it rests on has an earlier step. The numbers are part of the file format."""
-
-    RULE = 0
-    AXIOM = 1
-    CLOSURE = 2  # a path of facts that are explicit, axioms or from rules
-    REWRITE = 3  # another fact, with representatives in the place of its terms
 
 
 def table_of(context: int) -> str:
@@ -60,6 +51,7 @@ class Facts:
         self.vocabulary = Vocabulary(ids, equality.predicate, equality.merges_literals) if equality else Vocabulary(ids)
         self.statistics = Statistics()
         self.last_merge = BEGINNING
+        self.transitive: dict[tuple[int, int], bool] = {}  # by context and predicate: whether it is symmetric too
         self.added = 0
         self.limit: int | None = None
         self.assumed: Mapping[type[Not | Group], Statistics] | None = None  # what those read, if not these facts
@@ -123,6 +115,7 @@ class Facts:
         vocabulary = self.vocabulary
         self.vocabulary = Vocabulary(vocabulary.ids, vocabulary.equality, vocabulary.merges_literals)
         self.statistics.clear()
+        self.transitive.clear()
         self.last_merge, self.added = BEGINNING, 0
 
     def collect_statistics(self, *, with_inferred: bool) -> None:

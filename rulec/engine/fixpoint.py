@@ -11,13 +11,13 @@ from collections import defaultdict
 from collections.abc import Sequence, Set
 from dataclasses import replace
 
-from rulec.engine.deriving import derive, new_variants, statements
-from rulec.engine.facts import Origin
+from rulec.engine.deriving import derive, new_bodies, statements
 from rulec.engine.folds import triples_by_member
 from rulec.engine.memory.evaluator import MemoryEvaluator
 from rulec.engine.profiler import Profiler
 from rulec.engine.scheduling import Scheduler
 from rulec.engine.shapes.equality import EqualityRewriter
+from rulec.engine.shapes.propagation import along_edges, goes_all_the_way
 from rulec.engine.shapes.transitivity import TransitiveClosure
 from rulec.plan.logical.clauses import Clause
 from rulec.plan.logical.strata import Stratum
@@ -27,6 +27,7 @@ from rulec.plan.physical.binding import BoundClause, bind, on_representatives
 from rulec.plan.physical.checks import NoneOf
 from rulec.plan.physical.statistics import BEGINNING, IdTriple
 from rulec.plan.physical.variants import Variant, span_only
+from rulec.store.schema import Origin
 
 
 class Fixpoint:
@@ -42,6 +43,7 @@ class Fixpoint:
         self._symmetric = {shape.clause: closure for closure in self.closures for shape in closure.symmetries}
         self._bound: dict[Clause, tuple[BoundClause, int]] = {}
         self._too_large: dict[Clause, int] = {}  # for Python, each with the step that it had seen by then
+        self._walking: set[Clause] = set()  # those that may have carried facts only part of the way along a path
 
     def resume(self) -> None:
         """Takes the stored facts to be closed."""
@@ -63,8 +65,10 @@ class Fixpoint:
             elif self.facts.clock == start:
                 groups = scheduler.choose([clause for clause in awake if self.seen[clause] < start])
                 if not groups:
+                    self._walking.clear()
                     return
                 self._run_statements(groups, profiler)
+                self._pass_over_own_conclusions(groups)
             # Nothing here feeds a clause that is not recursive, so one look at the facts is enough for it.
             awake = [clause for clause in awake if clause in self._recursive or self.seen[clause] < start]
 
@@ -115,6 +119,13 @@ class Fixpoint:
                     derive(self.facts, group)
             self.seen |= {variant.bound.clause: planned_at for variant in group}
 
+    def _pass_over_own_conclusions(self, groups: Sequence[list[Variant]]) -> None:
+        """After statements that began with all transitive predicates closed."""
+        variants = [variant for group in groups for variant in group]
+        clause = variants[0].bound.clause
+        if all(variant.bound.clause is clause and goes_all_the_way(self.facts, variant) for variant in variants):
+            self.seen[clause] = self.facts.clock
+
     def bound(self, clause: Clause) -> BoundClause:
         """The clause over ids. With equality classes, merges and new facts for its premises can change that."""
         facts = self.facts
@@ -136,9 +147,9 @@ class Fixpoint:
         jobs = {}
         for clause in clauses:
             bound = self._without_components(self.bound(clause))
-            variants = new_variants(self.facts, bound, self.seen[clause])
+            variants = self._variants(bound)
             if self.facts.vocabulary.has_classes and any(variant.fans_out for variant in variants):
-                variants = new_variants(self.facts, on_representatives(bound), self.seen[clause])
+                variants = self._variants(on_representatives(bound))
             if variants:
                 jobs[clause] = variants
                 for variant in variants:
@@ -146,6 +157,16 @@ class Fixpoint:
             else:
                 self.seen[clause] = self.facts.clock
         return jobs
+
+    def _variants(self, bound: BoundClause) -> list[Variant]:
+        variants = []
+        for body in new_bodies(self.facts, bound, self.seen[bound.clause]):
+            variant = self.facts.variant(bound, body)
+            if variant and (edges := along_edges(self.facts, variant, body)):
+                self._walking.add(bound.clause)
+                variant = self.facts.variant(bound, edges)
+            variants += [variant] if variant else []
+        return variants
 
     def _without_components(self, bound: BoundClause) -> BoundClause:
         """A symmetry clause has nothing to add to a predicate whose components are written out."""
@@ -160,6 +181,8 @@ class Fixpoint:
             if self.rewriter:
                 with profiler.measure(" + ".join(dict.fromkeys(c.rule.name for c in self.rewriter.shape.clauses))):
                     self.rewriter.settle()
+                # A merge may fold the rest of the way into a path that is not new.
+                self.seen |= {c: BEGINNING for c in self._walking if self.seen[c] < self.facts.last_merge}
             before = self.facts.added
             for closure in self.closures:
                 closure.read_guards()

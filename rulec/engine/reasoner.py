@@ -8,7 +8,7 @@ from itertools import groupby
 
 from rulec.diagnostics import Error
 from rulec.engine.backend import Backend
-from rulec.engine.facts import Facts, Origin
+from rulec.engine.facts import Facts
 from rulec.engine.fixpoint import Fixpoint
 from rulec.engine.memory.evaluator import MemoryEvaluator
 from rulec.engine.negation.graph import DependencyGraph
@@ -23,6 +23,7 @@ from rulec.rdf.ids import has_kind
 from rulec.rules.model import EQUAL_VALUES
 from rulec.sql.build import values
 from rulec.sql.lowering.equal_values import equal_values, has_string_types, may_have_equal_values
+from rulec.store.schema import Origin
 
 _LITERALS = f"SELECT id AS term, lexical, {TAG} FROM _rulec.terms WHERE {has_kind('id', 'literal')}"
 _TYPED = f"{_LITERALS} AND datatype IS NOT NULL"

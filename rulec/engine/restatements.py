@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rulec.engine.backend import UpdatableBackend
-from rulec.engine.facts import Facts, Origin
+from rulec.engine.facts import Facts
 from rulec.engine.shapes.equality import class_names, representatives
 from rulec.plan.physical.statistics import MAIN
 from rulec.rdf.ids import has_kind
@@ -11,6 +11,7 @@ from rulec.rdf.terms import RDF, RDFS, iri
 from rulec.rules.model import RESTATED
 from rulec.sql.lowering.restatements import restatements, rivals
 from rulec.store import schema
+from rulec.store.schema import Origin
 
 
 def publish(facts: Facts, backend: UpdatableBackend) -> None:

@@ -78,6 +78,7 @@ FUNCTIONS: dict[str, Function] = {
     ValueTest.DIFFERENT: Function(partial(owl.compare_values, sign="<>"), (2,)),
     ValueTest.INSIDE: Function(owl.in_datatype, (2,)),
     ValueTest.OUTSIDE: Function(owl.outside_datatype, (2,)),
+    ValueTest.SUPPORTED: Function(owl.supported_datatype, (1,)),
     ValueTest.MEETS: Function(facets.meets, (3,)),
     ValueTest.FAILS: Function(partial(facets.meets, wanted=False), (3,)),
     "BOUND": Function(lambda value: boolean(value.bound, nullable=False)),

@@ -73,6 +73,7 @@ class ValueTest(StrEnum):
     DIFFERENT = "different value"  # likewise, with two
     INSIDE = "in datatype"  # the first is such a literal, and the supported datatype on the right holds its value
     OUTSIDE = "outside datatype"  # the first is a literal of a supported datatype, and the other one does not hold it
+    SUPPORTED = "supported datatype"  # of one operand
     MEETS = "meets facet"  # the first is a literal within the facet and its limit, such as xsd:minInclusive 18
     FAILS = "fails facet"  # the facet applies to that literal, and rules it out
 
@@ -98,6 +99,14 @@ def literal_operands(expression: Expression) -> tuple[Expression, ...]:
             return operands[:1]
         case Call(ValueTest.MEETS | ValueTest.FAILS, (tested, _, limit)):
             return tested, limit
+    return ()
+
+
+def datatype_operands(expression: Expression) -> tuple[Expression, ...]:
+    """Some operands that have to be supported datatypes for the expression to be true."""
+    match expression:
+        case Call(ValueTest.INSIDE | ValueTest.OUTSIDE, operands):
+            return operands[1:]
     return ()
 
 

@@ -14,6 +14,7 @@ class Optimisation(StrEnum):
     TAUTOLOGY = "tautology"  # skip matches whose conclusion is one of their premises
     TRANSITIVITY = "transitivity"
     COMPONENTS = "components"
+    PROPAGATION = "propagation"  # carry facts along the edges of a transitive predicate, not along its paths
     EQUALITY = "equality"
     SPECIALISATION = "specialisation"  # restrict variables to the values that the schema has
     SCHEDULING = "scheduling"  # close the small facts first, and run a large clause after those that feed it

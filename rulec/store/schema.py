@@ -1,5 +1,7 @@
 """A rulec database's private tables, its views and the growth of its dictionary, as SQL. See docs/architecture.md."""
 
+from enum import IntEnum
+
 from rulec.rdf.ids import FIRST_BLANK_ID, IS_RDF, kind_name
 from rulec.sql.build import TRUE, parenthesized
 
@@ -17,6 +19,15 @@ CREATE TABLE _rulec.inferred (s INTEGER, p INTEGER, o INTEGER, step INTEGER, ori
 CREATE TABLE _rulec.contexts (c INTEGER, s INTEGER, p INTEGER, o INTEGER, step INTEGER, origin TINYINT);
 CREATE TABLE _rulec.same (id INTEGER, rep INTEGER, rank INTEGER, step INTEGER);
 """
+
+
+class Origin(IntEnum):
+    """Why a fact is stored. All that it rests on has an earlier step. The numbers are part of the file format."""
+
+    RULE = 0
+    AXIOM = 1
+    CLOSURE = 2  # a path of facts that are explicit, axioms or from rules
+    REWRITE = 3  # another fact, with representatives in the place of its terms
 
 
 def qualified(table: str) -> str:

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from rulec.engine import analyze, deriving, fixpoint, scheduling
-from rulec.engine.facts import Facts, Origin
+from rulec.engine.facts import Facts
 from rulec.engine.incremental import retraction
 from rulec.engine.incremental.retraction import Retraction
 from rulec.engine.memory import evaluator
@@ -19,6 +19,7 @@ from rulec.engine.reasoner import Reasoner
 from rulec.engine.shapes import equality, paths
 from rulec.plan.physical import tuning
 from rulec.plan.physical.statistics import BEGINNING, MAIN, Statistics
+from rulec.store.schema import Origin
 
 
 def _result(call):

@@ -62,6 +62,7 @@ def treat_as_large(monkeypatch):
     """A dozen triples take the paths that millions do."""
     use_only_sql(monkeypatch)
     _tune(monkeypatch, SMALL=2, CHEAP=4, WORTH_PACKING=0, LISTED_MEMBERS=2, FEW_OBJECTS=3, DENSE=0, MANY_SEGMENTS=3)
+    _tune(monkeypatch, MANY_PATHS=0, MANY_STARTS=0)
     monkeypatch.setattr(folding, "FEWEST_FOLDED", 2)
 
 

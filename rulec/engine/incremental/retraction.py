@@ -14,7 +14,7 @@ from dataclasses import replace
 from rulec.engine.analyze import analyze
 from rulec.engine.backend import UpdatableBackend
 from rulec.engine.deriving import concluded, derive, statements
-from rulec.engine.facts import Facts, Origin, table_of
+from rulec.engine.facts import Facts, table_of
 from rulec.engine.reasoner import Reasoner
 from rulec.plan.logical.relaxing import relaxed
 from rulec.plan.physical.binding import BoundClause, bind, with_merged_matches
@@ -23,6 +23,7 @@ from rulec.plan.physical.statistics import BEGINNING, Statistics, TableSlice
 from rulec.plan.physical.variants import Variant
 from rulec.sql.build import one_of, union_all
 from rulec.sql.lowering.scans import stored
+from rulec.store.schema import Origin
 
 # Past this share of the closure, computing it again is cheaper.
 _MOST_LOST = 0.1

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import chain
 
 from rulec.engine.deriving import new_bodies
-from rulec.engine.facts import Facts, Origin
+from rulec.engine.facts import Facts
 from rulec.engine.memory.cache import FactCache, TooLarge
 from rulec.engine.memory.joining import Matcher
 from rulec.engine.memory.matches import IdRow, Matches
@@ -19,6 +19,7 @@ from rulec.plan.physical.binding import BoundClause
 from rulec.plan.physical.checks import OneOf
 from rulec.plan.physical.patterns import IdPattern
 from rulec.plan.physical.statistics import BEGINNING, MAIN, IdTriple, Slot, Slots, Window
+from rulec.store.schema import Origin
 
 
 def _united(parts: Sequence[list[IdTriple]]) -> list[IdTriple]:

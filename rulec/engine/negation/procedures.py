@@ -8,7 +8,6 @@ from dataclasses import replace
 from rulec.diagnostics import Error
 from rulec.engine.backend import UpdatableBackend
 from rulec.engine.deriving import derive, new_variants, statements
-from rulec.engine.facts import Origin
 from rulec.engine.profiler import Profiler
 from rulec.engine.reasoner import Reasoner
 from rulec.engine.restatements import publish
@@ -18,6 +17,7 @@ from rulec.plan.physical.binding import bind
 from rulec.plan.physical.statistics import BEGINNING, MAIN
 from rulec.rdf.ids import has_kind
 from rulec.rules.queries import patterns_read
+from rulec.store.schema import Origin
 
 _TRUSTED_ROUNDS = 3  # which may make any number of terms, of any length
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Set
 
-from rulec.engine.facts import Facts, Origin
+from rulec.engine.facts import Facts
 from rulec.engine.shapes.components import label_components
 from rulec.plan.logical.shapes import Equality
 from rulec.plan.physical import tuning
@@ -19,7 +19,7 @@ from rulec.rdf.terms import OWL, iri
 from rulec.sql.build import join, one_of, select, subquery, union_all
 from rulec.sql.lowering.restatements import least_names
 from rulec.sql.lowering.scans import ALIASES, stored
-from rulec.store.schema import STORED_FACTS
+from rulec.store.schema import STORED_FACTS, Origin
 
 
 def canonical(triples: str, changed_after: int | None = None) -> str:

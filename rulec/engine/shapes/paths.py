@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
-from rulec.engine.facts import Facts, Origin
+from rulec.engine.facts import Facts
 from rulec.engine.shapes.components import label_components
 from rulec.engine.shapes.edges import double_edges, reduce_edges
 from rulec.engine.shapes.equality import canonical, representatives
@@ -18,6 +18,7 @@ from rulec.sql.build import TRUE, one_of, union_all
 from rulec.sql.lowering import bitmaps
 from rulec.sql.lowering.deduplicate import choose_method
 from rulec.sql.lowering.scans import ALIASES, stored
+from rulec.store.schema import Origin
 
 _ROUNDS_BEFORE_DOUBLING = 3
 

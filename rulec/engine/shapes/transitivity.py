@@ -105,3 +105,5 @@ class TransitiveClosure:
             for predicate, mode in modes.items()
         }
         self.modes = modes
+        for predicate, mode in modes.items():
+            self.facts.transitive[self.context, predicate] = mode.symmetric

@@ -13,10 +13,11 @@ from itertools import takewhile
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
-from rulec.engine.facts import Origin, table_of
+from rulec.engine.facts import table_of
 from rulec.plan.physical.binding import BoundAtom
 from rulec.plan.physical.statistics import BEGINNING, MAIN
 from rulec.store.database import Database
+from rulec.store.schema import Origin
 
 ROWS_PER_QUERY = 500  # reading this many facts takes about as long as starting a query
 NOW = (1 << 31) - 1  # later than any step

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from rulec.engine.facts import Origin
 from rulec.explain.search.chains import Shape, derive_path
 from rulec.explain.search.clauses import EncodedClause
 from rulec.explain.search.derivation import Derivation
@@ -18,6 +17,7 @@ from rulec.plan.logical.consistency import Consistency
 from rulec.plan.logical.shapes import Symmetry, Transitivity
 from rulec.plan.physical.statistics import BEGINNING, MAIN
 from rulec.rules.model import Atom
+from rulec.store.schema import Origin
 
 
 class Tracer:

@@ -87,6 +87,11 @@ def outside_datatype(term: Value, datatype: Value) -> Value:
     return boolean(all_of(known, negation(contains(datatype, value_of(term)))))
 
 
+@strict
+def supported_datatype(datatype: Value) -> Value:
+    return boolean(all_of(f"{datatype.tag} = 'iri'", is_supported(datatype.lexical)))
+
+
 def value_of(term: Value) -> str:
     """Text that is equal exactly for equal values. NULL for all but well-typed literals of supported datatypes."""
     if term.has_owl_value:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
+from typing import NamedTuple
 
 from rulec.expr.tree import Node, Variable
 from rulec.plan.logical.clauses import Clause, variables_of
@@ -30,6 +31,14 @@ class Symmetry:
 
     clause: Clause
     guard: Clause
+
+
+class Propagation(NamedTuple):
+    """`n a x, x p y => n a y`, either way round: the numbers of the two premises, and x."""
+
+    carrier: int
+    path: int
+    start: Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +66,26 @@ def symmetry(clause: Clause) -> Symmetry | None:
     for edge in _edges(clause):
         if (edge.s, edge.o) == (x, y) and (guard := _guard(clause, (edge,), (x, y))):
             return Symmetry(clause, guard)
+    return None
+
+
+def propagation(clause: Clause) -> Propagation | None:
+    """It may take a path of p one edge at a time, as nothing else in the clause looks at x or y."""
+    head = clause.head
+    for (i, carrier), (j, path) in permutations(enumerate(clause.premises if _is_plain(clause) else ()), 2):
+        moved = [(old, new) for old, new in zip(carrier.nodes, head.nodes, strict=True) if old != new]
+        if carrier.context != head.context or len(moved) != 1:
+            continue
+        [ends] = moved
+        others = [node for atom in clause.premises for node in atom.nodes if node in ends]
+        is_blocked = any(
+            not condition_variables(condition).isdisjoint(ends)
+            and not (isinstance(condition, Unequal) and {condition.left, condition.right} == set(ends))
+            for condition in clause.conditions
+        )
+        fits = {path.s, path.o} == set(ends) and len(others) == 3
+        if fits and isinstance(ends[0], Variable) and _distinct_variables(ends) and not is_blocked:
+            return Propagation(i, j, ends[0])
     return None
 
 

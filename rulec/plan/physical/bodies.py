@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from math import prod
 
-from rulec.expr.tree import Filter, Variable, find, literal_operands
+from rulec.expr.tree import Call, Filter, ValueTest, Variable, datatype_operands, find, literal_operands
 from rulec.plan.logical.clauses import Nested
 from rulec.plan.physical import tuning
 from rulec.plan.physical.binding import BoundClause, BoundNested
@@ -182,7 +182,7 @@ def _conjunction(
     on_ids = [*(check for check in checks if not isinstance(check, Filter)), *literals]
     members = dict(members)
     given = members.keys() & {name for leaf in leaves for name in leaf.distinct}
-    leaves = [_expand_early(leaf, members, on_ids, given) for leaf in leaves]
+    leaves = [_expand_early(_only_datatypes(leaf, filters), members, on_ids, given) for leaf in leaves]
     early = [check for check in on_ids if check.variables.isdisjoint(members)]
     late = [check for check in on_ids if check not in early]
 
@@ -199,6 +199,16 @@ def _conjunction(
         known = {check.slot for check in literals}
         tree = Filtered(rows=tree.rows, distinct=distinct, source=tree, filters=filters, literals=known)
     return tree
+
+
+def _only_datatypes(leaf: JoinTree, filters: Sequence[Filter]) -> JoinTree:
+    """Drops unsupported datatypes, of which an ontology may declare hundreds, before each meets every literal."""
+    operands = (x for check in filters for x in datatype_operands(check.expression) if isinstance(x, Variable))
+    tests = [Filter(Call(ValueTest.SUPPORTED, (x,))) for x in operands if leaf.distinct.keys() == {x.name}]
+    if not tests or leaf.rows <= tuning.FEW_DATATYPES:
+        return leaf
+    distinct = dict.fromkeys(leaf.distinct, float(tuning.FEW_DATATYPES))
+    return Filtered(rows=tuning.FEW_DATATYPES, distinct=distinct, source=leaf, filters=tests, literals=set())
 
 
 def _expand_early(

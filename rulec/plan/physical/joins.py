@@ -11,7 +11,7 @@ from typing import NamedTuple, assert_never
 from rulec.expr.tree import Aggregate, Filter
 from rulec.plan.physical import tuning
 from rulec.plan.physical.checks import IdCheck
-from rulec.plan.physical.patterns import Domains, Extent
+from rulec.plan.physical.patterns import Domains, Edges, Extent
 from rulec.plan.physical.statistics import Slots, TableSlice, sources_of
 from rulec.rules.model import Bind
 
@@ -35,6 +35,7 @@ class Scan(_Node):
     slots: Slots
     sources: tuple[TableSlice, ...]
     step: str | None = None  # a variable for the fact's step
+    edges: Edges | None = None
     # By place: the only values that can lead to a match.
     restrictions: Mapping[int, Set[int]] = field(default_factory=dict)
     # Variables for the representatives of the slots' variables.
@@ -144,11 +145,12 @@ def scan_of(extent: Extent, domains: Domains, representatives: Mapping[str, str]
         if isinstance(slot, str) and slot in domains and (large or place == 1)
     }
     return Scan(
-        rows=extent.rows,
+        rows=min(extent.rows, extent.distinct(0) + extent.distinct(2)) if pattern.edges else extent.rows,
         distinct=distinct,
         context=pattern.context,
         slots=pattern.slots,
         step=pattern.step,
+        edges=pattern.edges,
         sources=sources_of(segments),
         restrictions=restrictions,
         representatives=own,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
 from itertools import chain
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 from rulec.expr.tree import Filter
 from rulec.plan.physical import tuning
@@ -26,6 +26,12 @@ from rulec.rdf.ids import id_range
 Domains = dict[str, Set[int]]
 
 
+class Edges(NamedTuple):
+    """Asks for the facts that no transitive closure has made. After a merge, any fact of a class may be an edge."""
+
+    has_classes: bool
+
+
 @dataclass(frozen=True, slots=True)
 class IdPattern:
     context: int
@@ -33,6 +39,7 @@ class IdPattern:
     statistics: Statistics
     window: Window
     step: str | None = None  # a variable for the fact's step
+    edges: Edges | None = None
 
     @property
     def summary(self) -> Summary:

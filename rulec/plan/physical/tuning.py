@@ -9,6 +9,11 @@ FEW_OBJECTS = 5_000
 LISTED_MEMBERS = 100_000
 # Edges are thinned out when they form this many times more paths of two.
 DENSE = 20
+# Facts are carried along edges once a node has this many paths, and a thing this many nodes to start from.
+MANY_PATHS = 8
+MANY_STARTS = 3
+# Up to this many datatypes are tried on each literal without asking first which of them are supported.
+FEW_DATATYPES = 2
 # Below this many rows, starting a statement costs more than running it.
 CHEAP = 100_000
 # From this many candidates, bitmaps can repay the cost of unpacking them.

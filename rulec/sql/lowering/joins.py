@@ -31,7 +31,7 @@ from rulec.rdf.terms import Kind
 from rulec.sql.build import TRUE, all_of, case, join, negation, one_of, parenthesized, select, subquery, union_all
 from rulec.sql.lowering import bitmaps
 from rulec.sql.lowering.names import ColumnOf, FromItem, column_name
-from rulec.sql.lowering.scans import ALIASES, in_slice, restriction
+from rulec.sql.lowering.scans import ALIASES, in_slice, is_edge, restriction
 from rulec.store.schema import qualified
 
 Columns = Mapping[str, Slot]  # what a query gives under each name
@@ -179,6 +179,8 @@ class Lowering:
                 where.append(f"{prefix}{place} = {prefix}{place_of[slot]}")
         where += [restriction("spo"[place], values, prefix) for place, values in scan.restrictions.items()]
         where += self.in_slice(source, scan.context, prefix)
+        if scan.edges and source.table != "explicit":
+            where.append(is_edge(prefix, has_classes=scan.edges.has_classes))
 
         def column_of(variable: str) -> str:
             if variable == scan.step:

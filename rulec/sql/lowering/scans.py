@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 
 from rulec.plan.physical.statistics import BEGINNING, MAIN, TableSlice
-from rulec.sql.build import one_of, select, union_all
-from rulec.store.schema import qualified
+from rulec.sql.build import any_of, one_of, select, union_all
+from rulec.store.schema import Origin, qualified
 
 # Longer lists cost more to test than the join that follows saves.
 _LISTED_PREDICATES = 100
@@ -53,6 +53,11 @@ def in_slice(source: TableSlice, context: int, prefix: str = "") -> list[str]:
     if source.table not in ("explicit", "inferred"):
         conditions.append(f"{prefix}c = {context}")
     return conditions
+
+
+def is_edge(prefix: str, *, has_classes: bool) -> str:
+    merged = [f"{prefix}{end} IN (SELECT id FROM _rulec.same)" for end in ("so" if has_classes else "")]
+    return any_of(f"{prefix}origin <> {Origin.CLOSURE:d}", *merged)
 
 
 def restriction(place: str, values: Set[int], prefix: str = "") -> str:
