@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from math import prod
 
 from rulec.engine.facts import Facts
+from rulec.engine.shapes.hubs import cyclic_join_in
 from rulec.engine.skolemize import skolemize
 from rulec.engine.staging import Staging, blaming
 from rulec.plan.optimisations import Optimisation
@@ -75,6 +76,7 @@ def derive(facts: Facts, variants: Sequence[Variant]) -> int:
     rows = sum(variant.tree.rows for variant in variants)
     clause = variants[0].bound.clause
     may_pack = Optimisation.PACKING in facts.plan.optimisations and not (clause.fresh or clause.has_expressions)
+    may_pack = may_pack and not any(cyclic_join_in(facts, variant.tree) for variant in variants)
     dense = _dense_column(variants, layout, values) if may_pack else None
     method = choose_method(rows, known, dense)
     if dense and method.startswith("pack"):

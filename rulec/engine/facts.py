@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence, Set
+from itertools import chain
 
 from rulec.diagnostics import Error
 from rulec.engine.analyze import analyze, analyze_listed
@@ -181,23 +182,28 @@ class Facts:
         if self.limit is not None:
             tail.append(f"LIMIT {self.limit - self.added + 1}")
         count = self.backend.append(table, select(fields, subquery(new, "unknown"), tail=" ".join(tail)))
-        self._count(count)
+        self.count_added(count)
         if count:
             self.analyze_step(context, table, count)
         return count
 
     def add_listed(self, context: int, new: Collection[IdTriple], origin: Origin) -> None:
         """Adds facts that are known to be new, in a step of their own. They are written when SQL is next needed."""
-        if not new:
-            return
-        self.clock += 1
-        self._count(len(new))
-        table = table_of(context)
-        analyze_listed(self.statistics, context, TableSlice(table, Window(self.clock - 1, self.clock)), new)
-        self._unwritten[table].append(StepFacts(context, new, self.clock, int(origin)))
-        self._unwritten_rows += len(new)
-        if self._unwritten_rows > tuning.CACHED or len(self._unwritten[table]) >= _STEPS_PER_WRITE:
-            self.flush()
+        self.add_rounds(context, [new] if new else [], origin)
+
+    def add_rounds(self, context: int, rounds: Sequence[Collection[IdTriple]], origin: Origin) -> None:
+        """Likewise for several steps, which the statistics takes as one."""
+        table, start = table_of(context), self.clock
+        for new in rounds:
+            self.clock += 1
+            self.count_added(len(new))
+            self._unwritten[table].append(StepFacts(context, new, self.clock, int(origin)))
+            self._unwritten_rows += len(new)
+            if self._unwritten_rows > tuning.CACHED or len(self._unwritten[table]) >= _STEPS_PER_WRITE:
+                self.flush()
+        if rounds:
+            source = TableSlice(table, Window(start, self.clock))
+            analyze_listed(self.statistics, context, source, chain.from_iterable(rounds))
 
     def analyze_step(self, context: int, table: str, rows: int) -> None:
         analyze(self.backend, self.statistics, context, TableSlice(table, Window(self.clock - 1, self.clock)), rows)
@@ -207,7 +213,7 @@ class Facts:
             self._backend.write(*self._unwritten.popitem())
         self._unwritten_rows = 0
 
-    def _count(self, added: int) -> None:
+    def count_added(self, added: int) -> None:
         self.added += added
         if self.limit is not None and self.added > self.limit:
             raise Error(

@@ -16,8 +16,10 @@ from rulec.engine.folds import triples_by_member
 from rulec.engine.memory.evaluator import MemoryEvaluator
 from rulec.engine.profiler import Profiler
 from rulec.engine.scheduling import Scheduler
+from rulec.engine.shapes.congruence import follow_cascade, keys_worth_reading
 from rulec.engine.shapes.equality import EqualityRewriter
 from rulec.engine.shapes.propagation import along_edges, goes_all_the_way
+from rulec.engine.shapes.recursion import DeepRecursion
 from rulec.engine.shapes.transitivity import TransitiveClosure
 from rulec.plan.logical.clauses import Clause
 from rulec.plan.logical.strata import Stratum
@@ -25,8 +27,10 @@ from rulec.plan.optimisations import Optimisation
 from rulec.plan.physical import tuning
 from rulec.plan.physical.binding import BoundClause, bind, on_representatives
 from rulec.plan.physical.checks import NoneOf
+from rulec.plan.physical.keys import sides_of, spanning
+from rulec.plan.physical.patterns import IdPattern
 from rulec.plan.physical.statistics import BEGINNING, IdTriple
-from rulec.plan.physical.variants import Variant, span_only
+from rulec.plan.physical.variants import Variant
 from rulec.store.schema import Origin
 
 
@@ -43,6 +47,7 @@ class Fixpoint:
         self._symmetric = {shape.clause: closure for closure in self.closures for shape in closure.symmetries}
         self._bound: dict[Clause, tuple[BoundClause, int]] = {}
         self._too_large: dict[Clause, int] = {}  # for Python, each with the step that it had seen by then
+        self._merges, self._recursion = 0, DeepRecursion(facts)  # of one run
         self._walking: set[Clause] = set()  # those that may have carried facts only part of the way along a path
 
     def resume(self) -> None:
@@ -57,7 +62,9 @@ class Fixpoint:
         """Python runs what it can until that rests, which closes the schema. Then SQL takes a step, and so on."""
         awake = [clause for clause in self.seen if clause not in dormant]
         scheduler = Scheduler(self._jobs, patient=Optimisation.SCHEDULING in self.facts.plan.optimisations)
+        self._merges, self._recursion = 0, DeepRecursion(self.facts)
         while True:
+            self._run_ahead(profiler)
             self._apply_shapes(profiler)
             start = self.facts.clock
             if overflow := self._run_in_memory(awake, profiler):
@@ -94,6 +101,8 @@ class Fixpoint:
             own = new[bound.head.context]
             known = len(own)
             own.update(dict.fromkeys(found))
+            if found:
+                self._recursion.note_round([clause], 1)
             if profiler.by_rule:
                 profiler.record(clause.rule.name, time.perf_counter() - began, len(own) - known)
             if found and sum(map(len, new.values())) > tuning.MEMORY_FACTS:
@@ -116,8 +125,16 @@ class Fixpoint:
                 profiler.share(fold, seconds, triples_by_member(self.facts, clause, fold) if added else {})
             else:
                 with profiler.measure(clause.rule.name):
-                    derive(self.facts, group)
-            self.seen |= {variant.bound.clause: planned_at for variant in group}
+                    added = derive(self.facts, group)
+            ran = dict.fromkeys((variant.bound.clause for variant in group), planned_at)
+            self.seen |= ran
+            if added:
+                self._recursion.note_round(ran, tuning.ROUNDS_PER_STATEMENT)
+
+    def _run_ahead(self, profiler: Profiler) -> None:
+        if clauses := self._recursion.due():
+            with profiler.measure(" + ".join(dict.fromkeys(clause.rule.name for clause in clauses))):
+                self._recursion.run_ahead([self.bound(c) for c in clauses], min(self.seen[c] for c in clauses))
 
     def _pass_over_own_conclusions(self, groups: Sequence[list[Variant]]) -> None:
         """After statements that began with all transitive predicates closed."""
@@ -152,8 +169,6 @@ class Fixpoint:
                 variants = self._variants(on_representatives(bound))
             if variants:
                 jobs[clause] = variants
-                for variant in variants:
-                    span_only(variant, merges_literals=self.facts.vocabulary.merges_literals)
             else:
                 self.seen[clause] = self.facts.clock
         return jobs
@@ -161,12 +176,17 @@ class Fixpoint:
     def _variants(self, bound: BoundClause) -> list[Variant]:
         variants = []
         for body in new_bodies(self.facts, bound, self.seen[bound.clause]):
-            variant = self.facts.variant(bound, body)
+            variant = self._spanning(bound, body) or self.facts.variant(bound, body)
             if variant and (edges := along_edges(self.facts, variant, body)):
                 self._walking.add(bound.clause)
                 variant = self.facts.variant(bound, edges)
             variants += [variant] if variant else []
         return variants
+
+    def _spanning(self, bound: BoundClause, body: Sequence[IdPattern]) -> Variant | None:
+        optimisations = self.facts.plan.optimisations
+        sides = sides_of(bound, body, optimisations) if Optimisation.CONGRUENCE in optimisations else None
+        return sides and spanning(bound, sides, merges_literals=self.facts.vocabulary.merges_literals)
 
     def _without_components(self, bound: BoundClause) -> BoundClause:
         """A symmetry clause has nothing to add to a predicate whose components are written out."""
@@ -176,11 +196,20 @@ class Fixpoint:
         others = NoneOf(bound.head.slots[1], closure.component_predicates)
         return replace(bound, checks=(*bound.checks, others))
 
+    def _settle(self, rewriter: EqualityRewriter) -> None:
+        facts, before = self.facts, self.facts.last_merge
+        rewriter.settle()
+        if facts.last_merge > before and Optimisation.CONGRUENCE in facts.plan.optimisations:
+            self._merges += 1
+            if most_rows := keys_worth_reading(self._merges):
+                follow_cascade(facts, [self.bound(clause) for clause in self.seen], most_rows)
+                rewriter.settle()
+
     def _apply_shapes(self, profiler: Profiler) -> None:
         while True:
             if self.rewriter:
                 with profiler.measure(" + ".join(dict.fromkeys(c.rule.name for c in self.rewriter.shape.clauses))):
-                    self.rewriter.settle()
+                    self._settle(self.rewriter)
                 # A merge may fold the rest of the way into a path that is not new.
                 self.seen |= {c: BEGINNING for c in self._walking if self.seen[c] < self.facts.last_merge}
             before = self.facts.added

@@ -15,7 +15,7 @@ from rulec.plan.physical.binding import BoundClause, bind, on_representatives
 from rulec.plan.physical.checks import IdCheck
 from rulec.plan.physical.patterns import earlier_than
 from rulec.plan.physical.variants import specialise
-from rulec.sql.lowering.joins import matches
+from rulec.sql.lowering.joins import ON_TABLES, Lowering, matches
 
 _FIRST_PAGE = 500
 
@@ -57,14 +57,16 @@ def paged(first_rows: Callable[[int], list[IdRow]]) -> Iterator[IdRow]:
         limit *= 16
 
 
-def matches_query(facts: Facts, clause: Clause, columns: Sequence[str], *, exact: bool) -> str | None:
+def matches_query(
+    facts: Facts, clause: Clause, columns: Sequence[str], lowering: Lowering = ON_TABLES, *, exact: bool
+) -> str | None:
     """The reported variables of all matches, or None if there can be none. Unless `exact`, over representatives."""
     bound = bind(clause, facts.vocabulary, facts.statistics, exact=exact)
     if not exact and facts.vocabulary.has_classes:
         bound = on_representatives(bound)
     variant = specialise(bound, bound.patterns(facts.statistics, facts.everything), facts.plan.optimisations)
     outputs = {name: bound.outputs[variable] for name, variable in zip(columns, clause.reported, strict=True)}
-    return None if variant is None else matches(variant.tree, outputs)
+    return None if variant is None else lowering.matches(variant.tree, outputs)
 
 
 def passes(check: IdCheck, binding: Mapping[str, int]) -> bool:

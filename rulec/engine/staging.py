@@ -1,4 +1,4 @@
-"""The lowering for clauses with operators. It runs statements as it goes, and enters new terms in the dictionary."""
+"""The lowering that runs statements as it goes: to enter new terms in the dictionary, and to look for hubs."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from itertools import count
 
 from rulec.diagnostics import Error
 from rulec.engine.facts import Facts
+from rulec.engine.shapes.hubs import blows_up, cyclic_join_in, joined_by_weight
 from rulec.expr.types import TAG, untagged
 from rulec.plan.logical.clauses import Clause
 from rulec.plan.logical.cycles import place_of
@@ -15,7 +16,7 @@ from rulec.plan.physical.joins import Extended, Grouped, JoinTree
 from rulec.rdf import skolem
 from rulec.sql.build import select, subquery
 from rulec.sql.lowering import computing
-from rulec.sql.lowering.joins import Lowering
+from rulec.sql.lowering.joins import Columns, Lowering
 from rulec.sql.lowering.names import FromItem
 from rulec.store import faults, schema
 
@@ -51,7 +52,16 @@ class Staging(Lowering):
         self._numbers = count(1)
         self._tables: dict[str, str] = {}  # by their query
         self._interned: set[str] = set()
+        self._without_hubs: set[JoinTree] = set()  # joins that were counted as a part of a larger one
         self._reused: dict[JoinTree, str] = {}
+
+    def matches(self, tree: JoinTree, columns: Columns | None = None) -> str:
+        cyclic = None if tree in self._without_hubs else cyclic_join_in(self._facts, tree)
+        if cyclic:
+            self._without_hubs.update(cyclic.joins[:-1])
+            if blows_up(self._facts.backend, self, cyclic):
+                tree = joined_by_weight(self, self.table, cyclic)
+        return super().matches(tree, columns)
 
     def datatypes(self) -> Collection[str] | None:
         facts = self._facts

@@ -16,12 +16,15 @@ class Optimisation(StrEnum):
     COMPONENTS = "components"
     PROPAGATION = "propagation"  # carry facts along the edges of a transitive predicate, not along its paths
     EQUALITY = "equality"
+    CONGRUENCE = "congruence"  # connect the things that share a key, and follow a cascade of merges in Python
     SPECIALISATION = "specialisation"  # restrict variables to the values that the schema has
     SCHEDULING = "scheduling"  # close the small facts first, and run a large clause after those that feed it
     JOIN_ORDER = "join-order"
+    HEAVY_LIGHT = "heavy-light"  # join a cyclic body from its heaviest node, where hubs would blow it up
     PACKING = "packing"  # remove duplicates from dense sets as bitmaps
     FOLDING = "folding"  # run rules that differ only in constants as one rule and a table
     LOCAL = "local"  # run small steps in Python
+    RECURSION = "recursion"  # run a deep, narrow recursion as one recursive CTE
     INCREMENTAL = "incremental"  # update a closure in place, instead of computing it again
 
 

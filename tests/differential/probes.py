@@ -7,7 +7,7 @@ from traceback import extract_tb
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from rulec.engine import analyze, deriving, fixpoint, scheduling
+from rulec.engine import analyze, deriving, fixpoint, scheduling, staging
 from rulec.engine.facts import Facts
 from rulec.engine.incremental import retraction
 from rulec.engine.incremental.retraction import Retraction
@@ -16,7 +16,8 @@ from rulec.engine.memory.cache import FactCache, TooLarge
 from rulec.engine.memory.evaluator import MemoryEvaluator
 from rulec.engine.memory.matches import Matches
 from rulec.engine.reasoner import Reasoner
-from rulec.engine.shapes import equality, paths
+from rulec.engine.shapes import equality, paths, recursion
+from rulec.engine.shapes.congruence import Congruence
 from rulec.plan.physical import tuning
 from rulec.plan.physical.statistics import BEGINNING, MAIN, Statistics
 from rulec.store.schema import Origin
@@ -73,7 +74,11 @@ PROBES = {
     "path doubling": (paths, "double_edges", _result),
     "components": (paths, "label_components", _result),
     "equality classes merge": (equality, "label_components", _result),
-    "spanning join": (fixpoint, "span_only", lambda call: getattr(call.variant.tree, "spanning", None)),
+    "spanning join": (fixpoint, "spanning", lambda call: call.result),
+    "a cascade of merges": (Congruence, "_renamed", _called),
+    "propagation along edges": (fixpoint, "along_edges", _result),
+    "heavy and light nodes": (staging, "joined_by_weight", _called),
+    "a recursive CTE": (recursion, "_store", _called),
     "join on representatives only": (fixpoint, "on_representatives", _called),
     "a copy of some objects only": (FactCache, "_by_object", lambda call: call.result != [call.whole]),
     "removal by DRed": (Retraction, "remove", _result),

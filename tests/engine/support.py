@@ -62,7 +62,7 @@ def treat_as_large(monkeypatch):
     """A dozen triples take the paths that millions do."""
     use_only_sql(monkeypatch)
     _tune(monkeypatch, SMALL=2, CHEAP=4, WORTH_PACKING=0, LISTED_MEMBERS=2, FEW_OBJECTS=3, DENSE=0, MANY_SEGMENTS=3)
-    _tune(monkeypatch, MANY_PATHS=0, MANY_STARTS=0)
+    _tune(monkeypatch, MANY_PATHS=0, MANY_STARTS=0, FEW_PAIRED=0, CASCADE=1, BLOW_UP=0, FEW_VALUES=0, DEEP=1)
     monkeypatch.setattr(folding, "FEWEST_FOLDED", 2)
 
 
@@ -70,6 +70,7 @@ def treat_as_mixed(monkeypatch):
     """Python and SQL take turns on a dozen triples, with copies that are partial, read from tables, and dropped."""
     _tune(monkeypatch, SMALL=3, CHEAP=12, FEW_OBJECTS=6, LISTED_MEMBERS=6)
     _tune(monkeypatch, MEMORY_ROWS=25, RISKED_ROWS=8, MEMORY_FACTS=5, CACHED=60, READ_PER_STATEMENT=4)
+    _tune(monkeypatch, FEW_PAIRED=2, CASCADE=1, DEEP=2)
     monkeypatch.setattr(joining, "_FEW_LOOKUPS", 2)
     monkeypatch.setattr(folding, "FEWEST_FOLDED", 2)
 

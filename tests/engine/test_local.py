@@ -13,14 +13,6 @@ REACH = "x :type :Reached, x :next y => y :type :Reached"
 INHERIT = "x :type c, c :sub d => x :type d"
 
 
-@pytest.fixture
-def statements(monkeypatch):
-    """The SQL that the engine runs."""
-    sent, run = [], DuckBackend._run
-    monkeypatch.setattr(DuckBackend, "_run", lambda self, sql: sent.append(sql) or run(self, sql))
-    return sent
-
-
 def joins(statements):
     return [sql for sql in statements if " JOIN " in sql]
 
@@ -40,7 +32,7 @@ def test_a_deep_recursion_takes_a_few_statements(tmp_path, statements):
 
 
 def test_switched_off_each_round_is_a_statement(tmp_path, statements):
-    with materialized(tmp_path, pie(REACH), chain(20), disable=["local"]) as store:
+    with materialized(tmp_path, pie(REACH), chain(20), disable=["local", "recursion"]) as store:
         assert closure(store) == chain(20) | reached(20)
     assert len(joins(statements)) >= 20
 
@@ -48,7 +40,7 @@ def test_switched_off_each_round_is_a_statement(tmp_path, statements):
 def test_a_large_predicate_is_read_once_its_statements_have_cost_as_much(tmp_path, statements, monkeypatch):
     monkeypatch.setattr(tuning, "SMALL", 10)
     monkeypatch.setattr(tuning, "READ_PER_STATEMENT", 50)
-    with materialized(tmp_path, pie(REACH), chain(300)) as store:
+    with materialized(tmp_path, pie(REACH), chain(300), disable=["recursion"]) as store:
         assert closure(store) == chain(300) | reached(300)
     assert len(joins(statements)) == 300 // 50 - 1
 
@@ -56,7 +48,7 @@ def test_a_large_predicate_is_read_once_its_statements_have_cost_as_much(tmp_pat
 def test_a_predicate_too_large_to_hold_is_never_read(tmp_path, statements, monkeypatch):
     for name, size in {"SMALL": 10, "READ_PER_STATEMENT": 10, "CACHED": 40}.items():
         monkeypatch.setattr(tuning, name, size)
-    with materialized(tmp_path, pie(REACH), chain(30)) as store:
+    with materialized(tmp_path, pie(REACH), chain(30), disable=["recursion"]) as store:
         assert closure(store) == chain(30) | reached(30)
     assert len(joins(statements)) >= 30
 
@@ -161,6 +153,6 @@ def test_many_transitive_predicates_are_closed_together(tmp_path, statements):
 def test_a_write_holds_a_bounded_number_of_steps(tmp_path, monkeypatch):
     sizes, write = [], DuckBackend.write
     monkeypatch.setattr(DuckBackend, "write", lambda *given: sizes.append(len(given[2])) or write(*given))
-    with materialized(tmp_path, pie(REACH), chain(2_500)) as store:
+    with materialized(tmp_path, pie(REACH), chain(2_500), disable=["recursion"]) as store:
         assert closure(store) == chain(2_500) | reached(2_500)
     assert sizes == [1_000, 1_000, 500]

@@ -7,10 +7,10 @@ import pytest
 from rulec import rules
 from rulec.engine.shapes import edges, paths
 from tests import naive
+from tests.engine.random_shapes import EQUALITY
 from tests.engine.support import closure, data_file, facts, materialized, pie, treat_as_large
 
 TRANSITIVE, SYMMETRIC = "x :p y, y :p z => x :p z", "x :p y => y :p x"
-EQUALITY = ["a :is b => b :is a", "a :is b, a p o => b p o", "a :is b, s a o => s b o", "a :is b, s p a => s p b"]
 
 
 def links(pairs, predicate="p"):

@@ -9,6 +9,7 @@ from itertools import islice
 from rulec.engine.checking.maxima import excesses
 from rulec.engine.facts import Facts
 from rulec.engine.solutions import matches_query
+from rulec.engine.staging import Staging
 from rulec.expr.tree import Filter, Variable
 from rulec.plan.logical.clauses import Clause
 from rulec.plan.logical.consistency import Consistency
@@ -44,7 +45,7 @@ def _passes_on_ids(facts: Facts, body: Clause) -> bool:
 
 def _violating(facts: Facts, check: Consistency) -> str | None:
     names = [f"v{index}" for index in range(len(check.body.reported))]
-    remaining = matches_query(facts, check.body, names, exact=True)
+    remaining = matches_query(facts, check.body, names, Staging(facts, check.body), exact=True)
     if remaining is None:
         return None
     for excuse in check.excuses:

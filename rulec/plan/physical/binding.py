@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from rulec.expr.tree import Filter, Node, Variable, find, substitute
+from rulec.expr.tree import Filter, Node, Variable, find, literal_operands, substitute
 from rulec.plan.logical.clauses import Clause, Nested, variables_of
 from rulec.plan.physical.checks import Check, Differ, IdCheck, IsRepresentative, check_of, id_check_of, separates
 from rulec.plan.physical.patterns import IdPattern, extent_of
@@ -110,6 +110,10 @@ def bind(clause: Clause, vocabulary: Vocabulary, statistics: Statistics, *, exac
     on_members = [c for c in conditions if vocabulary.merges_literals or not isinstance(c, NotLiteral)]
     operands = {variable for operator in clause.operators for variable in _operands(operator)}
     looked_at = in_context.union(*map(condition_variables, on_members), clause.outputs if exact else (), operands)
+    if not vocabulary.merges_literals:
+        looked_at.difference_update(
+            x for c in conditions if isinstance(c, Filter) for x in literal_operands(c.expression)
+        )
     split = _may_be_merged(clause, looked_at & in_main, vocabulary, statistics) if vocabulary.has_classes else set()
 
     def member(node: Node) -> Slot:

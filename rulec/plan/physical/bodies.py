@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from math import prod
+from typing import TypeVar
 
 from rulec.expr.tree import Call, Filter, ValueTest, Variable, datatype_operands, find, literal_operands
 from rulec.plan.logical.clauses import Nested
@@ -21,6 +22,7 @@ from rulec.plan.physical.joins import (
     Reused,
     Scan,
     join_all,
+    price,
     work,
 )
 from rulec.rdf.terms import XSD, literal
@@ -30,6 +32,7 @@ MemberSlots = Mapping[str, tuple[str, int | None]]  # as `BoundClause.members`
 # The body of a NOT or a GROUP, with all its outputs exact, and a scan for each premise. None if it has no match.
 NestedScans = Callable[[Nested], tuple[BoundClause, Sequence[Scan]] | None]
 
+_Leaf = TypeVar("_Leaf", bound=JoinTree)
 _ZERO = literal("0", XSD + "integer")
 
 
@@ -46,9 +49,9 @@ class BodyPlanner:
         done: list[JoinTree] = []
         for number, operator in enumerate(bound.operators):
             required, helpful = _inputs(operator)
-            joined = [*done, *_take_connected(waiting, required.union(*(tree.distinct for tree in done)), members)]
+            joined = [*done, *take_connected(waiting, required.union(*(tree.distinct for tree in done)), members)]
             for key in helpful:
-                joined = joined or _take_connected(waiting, {key}, members)
+                joined = joined or take_connected(waiting, {key}, members)
             known = set().union(*(tree.distinct for tree in joined))
             expanded = {name: members.pop(name) for name in list(members) if members[name][0] in known}
             known |= expanded.keys()
@@ -144,7 +147,7 @@ def _inputs(operator: Bind | BoundNested) -> tuple[set[str], list[str]]:
     return {slots[variable] for variable in required}, [slots[variable] for variable in nested.shared]
 
 
-def _take_connected(leaves: list[JoinTree], slots: Set[str], members: MemberSlots) -> list[JoinTree]:
+def take_connected(leaves: list[_Leaf], slots: Set[str], members: MemberSlots) -> list[_Leaf]:
     reached, taken = {*slots, *(members[slot][0] for slot in slots if slot in members)}, []
     while near := [leaf for leaf in leaves if not reached.isdisjoint(leaf.distinct)]:
         taken += near
@@ -188,7 +191,7 @@ def _conjunction(
 
     to_filter = {*outputs}.union(*(check.variables for check in filters))
     to_expand = to_filter.union(*(check.variables for check in late), (source for source, _ in members.values()))
-    tree = join_all(leaves, early, to_expand, reorder=reorder)
+    tree = join_all(leaves, early, to_expand, price if reorder else None)
     if members or filters:
         tree.unique = bool(filters)
     if members:
@@ -212,7 +215,7 @@ def _only_datatypes(leaf: JoinTree, filters: Sequence[Filter]) -> JoinTree:
 
 
 def _expand_early(
-    leaf: JoinTree, members: dict[str, tuple[str, int | None]], checks: Iterable[IdCheck], given: Set[str]
+    leaf: JoinTree, members: dict[str, tuple[str, int | None]], checks: Sequence[IdCheck], given: Set[str]
 ) -> JoinTree:
     """Takes out of `members` those that another leaf has `given`, or that a check of this leaf alone looks at."""
     within_reach = {name for name, (source, _) in members.items() if source in leaf.distinct}
@@ -220,5 +223,6 @@ def _expand_early(
     own = {name: members.pop(name) for name in sorted(within_reach & wanted)}
     if not own:
         return leaf
+    leaf.checks = [*leaf.checks, *(check for check in checks if check.variables <= leaf.distinct.keys())]
     distinct = leaf.distinct | {name: leaf.distinct[source] for name, (source, _) in own.items()}
     return Members(rows=leaf.rows, distinct=distinct, source=leaf, members=own)

@@ -52,7 +52,7 @@ class IsRepresentative(_OnSlots):
 
 @dataclass(frozen=True)
 class Earlier(_OnSlots):
-    """Compares steps, not terms."""
+    """Compares steps or ranks, not terms."""
 
     slot: str
     other: Slot

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from math import prod
@@ -127,6 +127,8 @@ class Grouped(_Node):
 
 JoinTree = Unit | Scan | Join | Members | Filtered | Packed | TableRows | Reused | Extended | AntiJoin | Grouped
 
+Order = Callable[[tuple[JoinTree, JoinTree]], tuple[float, ...]]  # of the pairs that could be joined next
+
 WORD, BITS = "packed word", "packed bits"
 
 
@@ -157,8 +159,8 @@ def scan_of(extent: Extent, domains: Domains, representatives: Mapping[str, str]
     )
 
 
-def join_all(scans: Sequence[JoinTree], checks: Sequence[IdCheck], outputs: Set[str], *, reorder: bool) -> JoinTree:
-    """Joins the pair with the smallest result until one tree is left. Each check is made as early as it can be."""
+def join_all(scans: Sequence[JoinTree], checks: Sequence[IdCheck], outputs: Set[str], order: Order | None) -> JoinTree:
+    """Joins the first pair in the order until one tree is left. Each check is made as early as it can be."""
     trees: list[JoinTree] = list(scans) or [Unit(rows=1, distinct={})]
     waiting = list(checks)
 
@@ -171,7 +173,7 @@ def join_all(scans: Sequence[JoinTree], checks: Sequence[IdCheck], outputs: Set[
     for tree in trees:
         finish(tree)
     while len(trees) > 1:
-        left, right = min(combinations(trees, 2), key=_price) if reorder else trees[:2]
+        left, right = min(combinations(trees, 2), key=order) if order else trees[:2]
         build, probe = sorted((left, right), key=lambda tree: tree.rows)
         rows = _join_rows(left, right)
         distinct = {
@@ -224,7 +226,8 @@ def _join_rows(left: JoinTree, right: JoinTree) -> float:
     return max(1, left.rows * right.rows / min(keys, max(left.rows, right.rows, 1)))
 
 
-def _price(pair: tuple[JoinTree, JoinTree]) -> tuple[bool, float]:
+def price(pair: tuple[JoinTree, JoinTree]) -> tuple[bool, float]:
+    """The order that takes the smallest result first."""
     left, right = pair
     rows = _join_rows(left, right)
     product = left.distinct.keys().isdisjoint(right.distinct) and min(left.rows, right.rows) > 1

@@ -14,6 +14,20 @@ MANY_PATHS = 8
 MANY_STARTS = 3
 # Up to this many datatypes are tried on each literal without asking first which of them are supported.
 FEW_DATATYPES = 2
+# Up to this many things are paired with all that share their key. More are only connected.
+FEW_PAIRED = 10
+# From this many merges, one after another, Python follows the cascade, on up to this many keys.
+CASCADE = 4
+MOST_KEYS = 2_000_000
+# A cyclic join treats heavy and light nodes apart if it would make this many times more rows than it reads.
+BLOW_UP = 5
+# A variable with up to this many values closes no cycle.
+FEW_VALUES = 50
+# A recursion is deep after this many rounds in Python, of which one statement costs this many.
+DEEP = 400
+ROUNDS_PER_STATEMENT = 25
+# It becomes a recursive CTE if its last round had up to this many new facts.
+NARROW = 50_000
 # Below this many rows, starting a statement costs more than running it.
 CHEAP = 100_000
 # From this many candidates, bitmaps can repay the cost of unpacking them.

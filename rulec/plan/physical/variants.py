@@ -9,8 +9,8 @@ from rulec.plan.optimisations import Optimisation
 from rulec.plan.physical import tuning
 from rulec.plan.physical.binding import BoundClause
 from rulec.plan.physical.bodies import BodyPlanner, NestedScans, are_literals
-from rulec.plan.physical.checks import Check, OneOf, separates
-from rulec.plan.physical.joins import Join, JoinTree, Scan, Spanning, scan_of, work
+from rulec.plan.physical.checks import Check, OneOf
+from rulec.plan.physical.joins import JoinTree, Scan, scan_of, work
 from rulec.plan.physical.patterns import Domains, IdPattern, extent_of, narrow
 from rulec.plan.physical.statistics import BEGINNING, Statistics, Window
 
@@ -26,8 +26,9 @@ class Variant:
 
     @property
     def fans_out(self) -> bool:
-        """Whether its joins give far more rows than they read."""
-        return self.work > 3 * work(self.tree, (Scan,)) + tuning.SMALL
+        """Whether its joins give far more rows than they read, or it lists the members of classes, however large."""
+        lists_members = any(enough is None for _, enough in self.bound.members.values())
+        return lists_members or self.work > 3 * work(self.tree, (Scan,)) + tuning.SMALL
 
     def values(self, place: int) -> Set[int] | None:
         """What the conclusion can have in one place, if that is known."""
@@ -87,14 +88,3 @@ def narrowed_scans(
     if Optimisation.SPECIALISATION in optimisations and not narrow(extents, [*checks, *are_literals(checks)], domains):
         return None
     return [scan_of(extent, domains, bound.representatives) for extent in extents], domains
-
-
-def span_only(variant: Variant, *, merges_literals: bool) -> None:
-    """A join that equates each x with each y for one key need only connect them: the merge does the rest."""
-    tree, (s, _, o) = variant.tree, variant.bound.head.slots
-    if not (variant.bound.equates and isinstance(tree, Join) and tree.probe.rows * tree.build.rows > tuning.SMALL):
-        return
-    if all(separates(check, s, o) for check in tree.checks):
-        for left, right in ((s, o), (o, s)):
-            if left not in tree.build.distinct and right not in tree.probe.distinct:
-                tree.spanning = Spanning(str(left), str(right), merges_literals)
