@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from rulec.engine.incremental import retraction
 from tests.engine.support import REGIMES
 
 
@@ -15,3 +16,9 @@ def regime(request, monkeypatch):
 def regime_from_environment(monkeypatch):
     """RULEC_REGIME=sql, for one, puts a whole run in that regime."""
     REGIMES[os.environ.get("RULEC_REGIME", "python")](monkeypatch)
+
+
+@pytest.fixture(autouse=True)
+def patient_removal(monkeypatch):
+    """A small closure would otherwise be computed anew after two rounds, and deleting would hardly be tested."""
+    monkeypatch.setattr(retraction, "_FEWEST_ROUNDS", 1_000)

@@ -83,6 +83,7 @@ PROBES = {
     "a copy of some objects only": (FactCache, "_by_object", lambda call: call.result != [call.whole]),
     "removal by DRed": (Retraction, "remove", _result),
     "removal by DRed, of paths": (Retraction, "_find_broken_paths", _has_paths),
+    "removal by DRed, beside a class": (retraction, "may_split_a_class", lambda call: not call.result),
     "removal recomputes: a class or a guard": (Retraction, "_delete_overdeleted", lambda call: not call.result),
     "removal recomputes: too much is lost": (retraction, "_is_too_much", _result),
     "SMALL": (Statistics, "add", lambda call: call.segment.rows > tuning.SMALL),

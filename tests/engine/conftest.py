@@ -1,6 +1,13 @@
 import pytest
 
 from rulec.backends.duckdb import DuckBackend
+from rulec.engine.incremental.maintenance import Maintainer
+
+
+@pytest.fixture
+def in_place(monkeypatch, regime):
+    """Call it to forbid computing the closure again."""
+    return lambda: monkeypatch.setattr(Maintainer, "materialize", lambda *_: pytest.fail("recomputed"))
 
 
 @pytest.fixture

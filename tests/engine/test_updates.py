@@ -3,15 +3,18 @@ import random
 import pytest
 
 import rulec
-from rulec.engine.incremental.maintenance import Maintainer
+from rulec.engine.incremental import retraction
 from rulec.rdf.terms import OWL, RDF, RDFS, iri
 from tests.engine.support import closure, data_file, facts, materialized, pie
 
 
-@pytest.fixture
-def in_place(monkeypatch, regime):
-    """Call it to forbid computing the closure again."""
-    return lambda: monkeypatch.setattr(Maintainer, "materialize", lambda *_: pytest.fail("recomputed"))
+def test_a_long_cascade_of_deletions_gives_way_to_a_fresh_run(tmp_path, monkeypatch, statements):
+    monkeypatch.setattr(retraction, "_FEWEST_ROUNDS", 2)
+    chain = facts(", ".join(f"n{i} next n{i + 1}" for i in range(300)))
+    with materialized(tmp_path, pie("x :is :On, x :next y => y :is :On"), chain | facts("n0 is On")) as store:
+        store.remove(data_file(tmp_path, facts("n0 is On")))
+        assert closure(store) == chain
+    assert len(statements) < 100
 
 
 def test_a_cycle_does_not_support_itself(tmp_path, in_place):

@@ -3,23 +3,35 @@
 Every derived fact follows from facts of earlier steps. So a consequence of a deleted fact can stay if it still has such
 a derivation: it cannot be resting on itself. The others are deleted in turn, and at the end the rules bring back those
 that follow from what is left.
+
+Under equality, a derivation may have used any form of a fact. So consequences are sought over representatives too, and
+all their forms are checked. The rewritten forms of a deleted fact go with it, and come back if another form is left.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from rulec.engine.analyze import analyze
 from rulec.engine.backend import UpdatableBackend
 from rulec.engine.deriving import concluded, derive, statements
 from rulec.engine.facts import Facts, table_of
+from rulec.engine.incremental.forms import (
+    SAME_TRIPLE,
+    derived_among,
+    forms_of,
+    hints_by_context,
+    may_split_a_class,
+    mentions_a_class,
+)
 from rulec.engine.reasoner import Reasoner
+from rulec.engine.shapes.equality import canonical
 from rulec.plan.logical.relaxing import relaxed
 from rulec.plan.physical.binding import BoundClause, bind, with_merged_matches
 from rulec.plan.physical.patterns import IdPattern, earlier_than
-from rulec.plan.physical.statistics import BEGINNING, Statistics, TableSlice
+from rulec.plan.physical.statistics import BEGINNING, MAIN, Statistics, TableSlice
 from rulec.plan.physical.variants import Variant
 from rulec.sql.build import one_of, union_all
 from rulec.sql.lowering.scans import stored
@@ -28,15 +40,27 @@ from rulec.store.schema import Origin
 # Past this share of the closure, computing it again is cheaper.
 _MOST_LOST = 0.1
 _ALWAYS_WORTH_IT = 10_000
-_FEW = 100
+# A round of deleting takes about as long as computing the closure spends on this many facts, steps or clauses.
+_FACTS_PER_ROUND = 200_000
+_STEPS_PER_ROUND = 1_000
+_CLAUSES_PER_ROUND = 30
+_FEWEST_ROUNDS = 2
 
 _COLUMNS = "c, s, p, o, step, origin"
 _NOTHING = f"SELECT {_COLUMNS} FROM _rulec.contexts LIMIT 0"
-_SAME_TRIPLE = "x.s = f.s AND x.p = f.p AND x.o = f.o"
+_STORED = ("s", "p", "o", "step", "origin")
 
 
 def _is_too_much(lost: int, size: int) -> bool:
     return lost > max(_ALWAYS_WORTH_IT, _MOST_LOST * size)
+
+
+def _most_rounds(facts: Facts, size: int) -> int:
+    """As many as cost what computing the closure would, so that giving up then at most doubles that."""
+    spans = (summary.spans.get(table_of(context)) for context, summary in facts.statistics.contexts.items())
+    depth = max((span.until - span.after for span in spans if span), default=0)
+    shares = size / _FACTS_PER_ROUND, depth / _STEPS_PER_ROUND, len(facts.plan.clauses) / _CLAUSES_PER_ROUND
+    return _FEWEST_ROUNDS + int(sum(shares))
 
 
 def using(facts: Facts, bound: BoundClause, overdeleted: Statistics) -> Iterator[Variant]:
@@ -50,19 +74,12 @@ def using(facts: Facts, bound: BoundClause, overdeleted: Statistics) -> Iterator
             yield variant
 
 
-def mentions_a_class(facts: Facts, table: str, columns: Sequence[str] = "spo") -> bool:
-    if not facts.vocabulary.has_classes or not columns:
-        return False
-    terms = union_all([f"SELECT {column} AS id FROM {table}" for column in columns])
-    return bool(facts.backend.rows(f"SELECT 1 FROM _rulec.same m SEMI JOIN ({terms}) u ON u.id = m.id LIMIT 1"))
-
-
 class Retraction:
     """Works on scratch tables of facts: `overdeleted` in this round, `affected` for the next, and all `deleted`.
 
     Its two methods leave the rules to be brought to rest. They return False if the closure has to be computed again
-    instead, whatever is left of it. That is so when much is lost, when a term of an equality class is involved, since
-    the class may split, and when a predicate may have ceased to be transitive or symmetric.
+    instead, whatever is left of it. That is so when much is lost or in many rounds, when an equality class may split,
+    and when a predicate may have ceased to be transitive or symmetric.
     """
 
     def __init__(self, reasoner: Reasoner, backend: UpdatableBackend, deleting: Callable[[Statistics], None]) -> None:
@@ -89,8 +106,7 @@ class Retraction:
 
     def check(self, variants: Iterable[Variant]) -> bool:
         """Retracts those of their conclusions that have no support."""
-        if not self._reach(variants):
-            return False
+        self._reach(variants)
         for table in ("_rulec_overdeleted", "_rulec_broken"):
             self.backend.create(table, _NOTHING)
         overdeleted = self._overdelete_unsupported()
@@ -99,10 +115,11 @@ class Retraction:
     def _retract(self, overdeleted: int) -> bool:
         facts, lost = self.facts, 0
         size = sum(facts.count(context, None, facts.everything) for context in list(facts.statistics.predicates))
+        rounds_left = _most_rounds(facts, size)
         self.backend.create("_rulec_deleted", _NOTHING)
         while overdeleted:
-            lost += overdeleted
-            if _is_too_much(lost, size) or not self._delete_overdeleted():
+            lost, rounds_left = lost + overdeleted, rounds_left - 1
+            if _is_too_much(lost, size) or rounds_left < 0 or not self._delete_overdeleted():
                 return False
             overdeleted = self._overdelete_unsupported()
         self._rederive()
@@ -111,74 +128,99 @@ class Retraction:
     def _delete_overdeleted(self) -> bool:
         """Deletes them, leaving their consequences in `_rulec_reached` and their paths in `_rulec_broken`."""
         facts, backend = self.facts, self.backend
-        overdeleted = self._statistics("_rulec_overdeleted")
+        table, is_renamed = "_rulec_overdeleted", mentions_a_class(facts, "_rulec_overdeleted")
+        if is_renamed:
+            if may_split_a_class(facts, table):
+                return False
+            renamed = canonical(f"SELECT * FROM {table} WHERE c = {MAIN}", kept=("c", "step", "origin"))
+            table = "_rulec_renamed"
+            backend.create(table, f"FROM _rulec_overdeleted UNION SELECT {_COLUMNS} FROM ({renamed}) AS r")
+        overdeleted = self._statistics(table)
         for shape in (shape for closure in self.closures for shape in closure.allowed):
             variants = list(using(facts, bind(shape.guard, facts.vocabulary, facts.statistics), overdeleted))
             if variants and backend.rows(f"{concluded(facts, variants)} LIMIT 1"):
                 return False
 
-        consequences = (variant for bound in self._relaxed for variant in using(facts, bound, overdeleted))
-        if mentions_a_class(facts, "_rulec_overdeleted") or not self._reach(consequences):
-            return False
+        self._reach(variant for bound in self._relaxed for variant in using(facts, bound, overdeleted))
         self._deleting(overdeleted)
-        self._find_broken_paths(overdeleted)
+        self._find_broken_paths(table, overdeleted)
+        if is_renamed:
+            self._append("_rulec_broken", MAIN, forms_of(facts, table, _STORED, is_loop="s = o"), Origin.REWRITE)
 
         backend.append("_rulec_deleted", f"SELECT {_COLUMNS} FROM _rulec_overdeleted")
-        for context, hints in self._values("_rulec_overdeleted").items():
-            rows = self._stored_among("_rulec_overdeleted", context, hints, ("rowid", "s", "p", "o"), "f.rowid")
-            backend.change(f"DELETE FROM _rulec.{table_of(context)} WHERE rowid IN ({rows})")
+        for context, hints in hints_by_context(facts, "_rulec_overdeleted").items():
+            rows = derived_among(facts, "_rulec_overdeleted", context, hints, ("rowid AS place", "s", "p", "o"))
+            backend.change(f"DELETE FROM _rulec.{table_of(context)} WHERE rowid IN (SELECT place FROM ({rows}) AS d)")
         return True
 
-    def _reach(self, variants: Iterable[Variant]) -> bool:
-        self.backend.create("_rulec_reached", "SELECT c, s, p, o FROM _rulec.contexts LIMIT 0")
-        for group in statements(variants):
+    def _reach(self, variants: Iterable[Variant]) -> None:
+        """A conclusion such as `x sameAs x` is marked, since it cannot be what has linked two names."""
+        self.backend.create("_rulec_reached", "SELECT c, s, p, o, false AS is_loop FROM _rulec.contexts LIMIT 0")
+        by_form = defaultdict(list)
+        for variant in variants:
+            s, _, o = variant.bound.head.slots
+            by_form[s == o and self.facts.vocabulary.has_classes].append(variant)
+        for is_loop, group in ((is_loop, group) for is_loop, own in by_form.items() for group in statements(own)):
             context, found = group[0].bound.head.context, concluded(self.facts, group)
-            self.backend.append("_rulec_reached", f"SELECT DISTINCT {context} AS c, s, p, o FROM ({found}) AS u")
-        return not mentions_a_class(self.facts, "_rulec_reached")
+            self.backend.append("_rulec_reached", f"SELECT DISTINCT {context}, s, p, o, {is_loop} FROM ({found}) AS u")
+
+    def _append(self, table: str, context: int, found: str, *origins: Origin) -> None:
+        wanted = one_of("origin", set(map(int, origins)))
+        self.backend.append(table, f"SELECT {context} AS c, * FROM ({found}) AS u WHERE {wanted}")
 
     def _overdelete_unsupported(self) -> int:
-        backend = self.backend
+        facts, backend = self.facts, self.backend
         backend.create("_rulec_affected", _NOTHING)
-        for context, hints in self._values("_rulec_reached").items():
-            columns = ("s", "p", "o", "step", "origin")
-            found = self._stored_among("_rulec_reached", context, hints, columns, f"{context} AS c, f.*")
-            backend.append("_rulec_affected", f"SELECT * FROM ({found}) AS u WHERE origin = {Origin.RULE:d}")
+        for context, hints in hints_by_context(facts, "_rulec_reached").items():
+            if context == MAIN and mentions_a_class(facts, "_rulec_reached"):
+                found = forms_of(facts, "_rulec_reached", _STORED, is_loop="is_loop")
+            else:
+                found = derived_among(facts, "_rulec_reached", context, hints, _STORED)
+            self._append("_rulec_affected", context, found, Origin.RULE)
 
         affected = self._statistics("_rulec_affected")
         # What equality shows a clause has no step, so such support could be circular.
         trusted = (bound for bound in self.clauses if not bound.sees_classes)
         for group in statements(self._concluding(trusted, affected, earlier=True)):
             supported = concluded(self.facts, group)
-            same_fact = f"f.c = {group[0].bound.head.context} AND {_SAME_TRIPLE}"
+            same_fact = f"f.c = {group[0].bound.head.context} AND {SAME_TRIPLE}"
             backend.change(f"DELETE FROM _rulec_affected f USING ({supported}) x WHERE {same_fact}")
         overdeleted = f"""SELECT {_COLUMNS} FROM _rulec_affected
-            UNION ALL SELECT {_COLUMNS} FROM _rulec_broken f
-            ANTI JOIN _rulec_overdeleted x ON x.c = f.c AND {_SAME_TRIPLE}"""
+            UNION ALL SELECT DISTINCT {_COLUMNS} FROM _rulec_broken f
+            ANTI JOIN _rulec_overdeleted x ON x.c = f.c AND {SAME_TRIPLE}"""
         return backend.create("_rulec_overdeleted", overdeleted)
 
-    def _find_broken_paths(self, overdeleted: Statistics) -> None:
+    def _find_broken_paths(self, table: str, overdeleted: Statistics) -> None:
         """All that a closure stored from before an overdeleted edge to after one."""
         facts = self.facts
         self.backend.create("_rulec_broken", _NOTHING)
         for closure in self.closures:
             predicates = closure.modes.keys() & overdeleted.predicates[closure.context].keys()
             sources = facts.sources(closure.context, predicates, facts.everything)
-            if not (derived := [source for source in sources if source.table != "explicit"]):
+            context, where = closure.context, [one_of("p", predicates)]
+            is_loose = context == MAIN and facts.vocabulary.has_classes
+            # A path that was loaded may still have been derived under other names.
+            among = [source for source in sources if is_loose or source.table != "explicit"]
+            if not among:
                 continue
-            where = [one_of("p", predicates)]
             broken = _BROKEN_PATHS.format(
-                c=closure.context,
-                closure=int(Origin.CLOSURE),
-                paths=stored(sources, closure.context, where=where),
-                derived=stored(derived, closure.context, where=where, columns=("s", "p", "o", "step", "origin")),
+                edges=f"{table} WHERE c = {context} AND origin IN ({Origin.RULE:d}, {Origin.AXIOM:d})",
+                paths=stored(sources, context, where=where),
+                among=stored(among, context, where=where, columns="spo" if is_loose else _STORED),
             )
-            self.backend.append("_rulec_broken", broken)
+            if is_loose:
+                self.backend.create("_rulec_paths", f"SELECT {MAIN} AS c, * FROM ({broken}) AS b")
+                broken = forms_of(facts, "_rulec_paths", _STORED)
+            self._append("_rulec_broken", context, broken, Origin.CLOSURE)
 
     def _rederive(self) -> None:
         lost = self._statistics("_rulec_deleted")
         for context, summaries in lost.predicates.items():
             self.reasoner.memory.cache.forget(context, summaries.keys())
         self.reasoner.add_axioms()
+        if mentions_a_class(self.facts, "_rulec_deleted"):
+            rewritten = canonical(forms_of(self.facts, "_rulec_deleted", "spo", explicit=True))
+            self.facts.add(rewritten, self.facts.known(MAIN), Origin.REWRITE)
         for group in statements(self._concluding(self.clauses, lost, earlier=False)):
             derive(self.facts, group)
         for closure in self.closures:
@@ -193,11 +235,7 @@ class Retraction:
             if bound.clause.fresh:
                 continue
             context, head = bound.head
-            # No goal has a term of a class, so members and representatives are the same here.
-            s, p, o = (
-                bound.members[slot][0] if isinstance(slot, str) and slot in bound.members else slot for slot in head
-            )
-            goal = IdPattern(context, (s, p, o), goals, facts.everything, "goal step" if earlier else None)
+            goal = IdPattern(context, head, goals, facts.everything, "goal step" if earlier else None)
             premises = bound.patterns(facts.statistics, facts.everything, with_steps=earlier)
             checks = earlier_than("goal step", premises)
             if variant := facts.variant(bound, [goal, *premises], checks):
@@ -210,33 +248,13 @@ class Retraction:
             analyze(self.backend, statistics, context, TableSlice(table, self.facts.everything), rows)
         return statistics
 
-    def _values(self, table: str) -> dict[int, dict[str, set[int]]]:
-        """For each context its predicates and, if the facts are few, its subjects and objects."""
-        rows, places = self.backend.rows(f"SELECT c, s, p, o FROM {table} LIMIT {_FEW + 1}"), "spo"
-        if len(rows) > _FEW:
-            rows, places = self.backend.rows(f"SELECT DISTINCT c, p FROM {table}"), "p"
-        found: dict[int, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
-        for context, *terms in rows:
-            for place, term in zip(places, terms, strict=True):
-                found[context][place].add(term)
-        return found
-
-    def _stored_among(
-        self, table: str, context: int, hints: Mapping[str, Set[int]], columns: Sequence[str], fields: str
-    ) -> str:
-        """The derived facts of one context that a scratch table has too."""
-        derived = stored([TableSlice(table_of(context), self.facts.everything)], context, hints, columns=columns)
-        wanted = f"SELECT s, p, o FROM {table} WHERE c = {context}"
-        return f"SELECT {fields} FROM ({derived}) AS f SEMI JOIN ({wanted}) x ON {_SAME_TRIPLE}"
-
 
 _BROKEN_PATHS = """
-WITH edges AS (SELECT s, p, o FROM _rulec_overdeleted WHERE c = {c} AND origin <> {closure}),
+WITH edges AS (SELECT s, p, o FROM {edges}),
 starts AS (
     SELECT p, s FROM edges UNION ALL SELECT f.p, f.s FROM ({paths}) AS f SEMI JOIN edges e ON e.s = f.o AND e.p = f.p
 ), ends AS (
     SELECT p, o FROM edges UNION ALL SELECT f.p, f.o FROM ({paths}) AS f SEMI JOIN edges e ON e.o = f.s AND e.p = f.p
 )
-SELECT {c} AS c, f.s, f.p, f.o, f.step, f.origin FROM ({derived}) AS f
-SEMI JOIN starts a ON a.s = f.s AND a.p = f.p SEMI JOIN ends b ON b.o = f.o AND b.p = f.p
-WHERE f.origin = {closure}"""
+SELECT f.* FROM ({among}) AS f
+SEMI JOIN starts a ON a.s = f.s AND a.p = f.p SEMI JOIN ends b ON b.o = f.o AND b.p = f.p"""

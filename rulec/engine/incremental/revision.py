@@ -12,7 +12,8 @@ from itertools import count
 
 from rulec.engine.backend import UpdatableBackend
 from rulec.engine.deriving import derive
-from rulec.engine.incremental.retraction import Retraction, mentions_a_class, using
+from rulec.engine.incremental.forms import mentions_a_class
+from rulec.engine.incremental.retraction import Retraction, using
 from rulec.engine.negation.assumptions import counts_restatements
 from rulec.engine.negation.keys import bound_keys, gained_keys, has_gained, has_merged, keys_of
 from rulec.engine.negation.ordering import levels_of

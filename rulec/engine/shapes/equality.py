@@ -7,7 +7,7 @@ that form stands for all that substitution would derive. The older form stays: i
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Sequence, Set
 
 from rulec.engine.facts import Facts
 from rulec.engine.shapes.components import label_components
@@ -22,9 +22,9 @@ from rulec.sql.lowering.scans import ALIASES, stored
 from rulec.store.schema import STORED_FACTS, Origin
 
 
-def canonical(triples: str, changed_after: int | None = None) -> str:
+def canonical(triples: str, changed_after: int | None = None, kept: Sequence[str] = ()) -> str:
     """Rows `s, p, o` over representatives. With a step, `step` and `same.step` become a column `is_new`."""
-    fields = {place: f"coalesce(m{place}.rep, f.{place})" for place in "spo"}
+    fields = {place: f"coalesce(m{place}.rep, f.{place})" for place in "spo"} | {name: f"f.{name}" for name in kept}
     if changed_after is not None:
         fields["is_new"] = f"greatest(f.step, ms.step, mp.step, mo.step) > {changed_after}"
     classes = [join(f"_rulec.same AS m{place}", [f"m{place}.id = f.{place}"], "LEFT JOIN") for place in "spo"]
