@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from rulec.owl import Classification, Realization
     from rulec.plan.logical.strata import Plan
     from rulec.query import Result
+    from rulec.rdf.terms import Term
     from rulec.rules.model import Ruleset
     from rulec.store.database import Database
     from rulec.store.load.loading import Source
@@ -74,10 +75,10 @@ def _plan_of(ruleset: Ruleset, partial_rdfs: bool, disable: Iterable[str]) -> Pl
     return make_plan(ruleset, enabled(arguments.names(disable, "an optimisation")))
 
 
-def _has_staged_axioms(database: Database) -> bool:
+def _has_staged_axioms(database: Database, terms: set[Term] | None) -> bool:
     from rulec.owl.coverage import has_axioms
 
-    return has_axioms(database, "_rulec_staged")
+    return has_axioms(database, "_rulec_staged", terms)
 
 
 @dataclass(frozen=True)
@@ -138,9 +139,9 @@ class Store:
         given = arguments.flattened(sources)
         with self._database.turn("load"):
             with self._transaction("load"):
-                self._stage([given], graph, base, format, skip_invalid)
+                terms = self._stage([given], graph, base, format, skip_invalid)
                 is_closed = self._database.meta("ruleset") is not None
-                brings_axioms = is_closed and _has_staged_axioms(self._database)
+                brings_axioms = is_closed and _has_staged_axioms(self._database, terms)
                 added = self._add()
                 self._settle()
             findings = self._findings(given, of_axioms=brings_axioms) if added and is_closed else []
@@ -361,14 +362,16 @@ class Store:
         skip_invalid: bool,
         *,
         intern: bool = True,
-    ) -> None:
+    ) -> set[Term] | None:
         from rulec.store.load.loading import stage
         from rulec.store.load.options import LoadOptions
 
         flat = arguments.flattened(sources)
         if not flat:
             warn("no-input", "no source was given, so there is nothing to read")
-        stage(self._database, flat, LoadOptions(graph, base, format, skip_invalid), self._progress, intern=intern)
+        return stage(
+            self._database, flat, LoadOptions(graph, base, format, skip_invalid), self._progress, intern=intern
+        )
 
     def _add(self, *, reason: bool = True) -> int:
         from rulec.store.changes import add_at_next_step

@@ -40,6 +40,7 @@ class Database:
         self._connection: duckdb.DuckDBPyConnection | None = None
         self._in_use = WritersTurn()  # closing waits for this database's work, not for another's on the same file
         self._passes_off: tuple[str, ...] = ()
+        self._meta: dict[str, str] | None = None  # kept until the transaction ends
         self._is_cursor = self._in_transaction = self._has_failed = False
 
     @property
@@ -60,6 +61,7 @@ class Database:
         """The same database on a connection of its own, for reading on any thread. It sees only what is committed."""
         other = copy.copy(self)
         other._is_cursor, other._in_transaction, other._passes_off, other._connection = True, False, (), None
+        other._meta = None
         try:
             with self.plain_errors():
                 other._connection = self._connections.isolated()
@@ -155,7 +157,7 @@ class Database:
                 connection.rollback()
             raise
         finally:
-            self._in_transaction = False
+            self._in_transaction, self._meta = False, None
         self._open.keep()
 
     def switch_off_passes(self, passes: tuple[str, ...]) -> None:
@@ -182,7 +184,11 @@ class Database:
         return self._open.file is not None and Path(path).exists() and self._open.file.samefile(path)
 
     def all_meta(self) -> dict[str, str]:
-        return dict(self.rows("SELECT key, value FROM _rulec.meta"))
+        if self._meta is not None:
+            return dict(self._meta)
+        meta = dict(self.rows("SELECT key, value FROM _rulec.meta"))
+        self._meta = dict(meta) if self._in_transaction else None
+        return meta
 
     def meta(self, key: str) -> str | None:
         return self.all_meta().get(key)
@@ -191,6 +197,8 @@ class Database:
         self.execute(f"DELETE FROM _rulec.meta WHERE key = {quote(key)}")
         if value is not None:
             self.execute(f"INSERT INTO _rulec.meta VALUES ({quote(key)}, {quote(value)})")
+        if self._meta is not None:
+            self._meta = {name: text for name, text in {**self._meta, key: value}.items() if text is not None}
 
     def close(self, *, failed: bool = False) -> None:
         """After a failure (of a transaction, or as `failed` says), a database that never got a write is taken back."""

@@ -7,7 +7,7 @@ For the rest, `manchester` writes an example and `advice` says what to add. `unr
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import cache
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from rulec.owl.coverage.manchester import examples
 from rulec.owl.coverage.ontology import OwlGraph, StoreAccess
 from rulec.owl.coverage.unrun import files_with_rules, unrun
 from rulec.owl.coverage.uses import Occurrences, Uses
-from rulec.rdf.terms import OWL, SHACL, SWRL, iri
+from rulec.rdf.terms import OWL, SHACL, SWRL, Term, iri
 from rulec.rules.model import Ruleset
 from rulec.sql.build import one_of
 from rulec.store.database import Database
@@ -47,11 +47,11 @@ def ignored_constructs(database: Database, ruleset: Ruleset, loaded: Sequence[ob
     return ignored_in(StoreAccess.of(database), ruleset, loaded)
 
 
-def has_axioms(database: Database, triples: str) -> bool:
-    """Whether a table of triples has OWL, other than owl:sameAs and declarations, or rules."""
+def has_axioms(database: Database, triples: str, terms: Set[Term] | None) -> bool:
+    """Whether a table of triples, with those terms or any, has OWL other than sameAs and declarations, or rules."""
     names = [*(OWL + keyword for keyword in KEYWORDS - {"sameAs", "Thing"}), SWRL + "Imp", SHACL + "rule"]
-    ids = set(lookup(database, map(iri, names)).values())
-    return bool(database.rows(f"FROM {triples} WHERE {one_of('p', ids)} OR {one_of('o', ids)} LIMIT 1"))
+    ids = set(lookup(database, (term for term in map(iri, names) if terms is None or term in terms)).values())
+    return bool(ids and database.rows(f"FROM {triples} WHERE {one_of('p', ids)} OR {one_of('o', ids)} LIMIT 1"))
 
 
 def ignored_in(source: StoreAccess, ruleset: Ruleset, loaded: Sequence[object] = ()) -> list[Diagnostic]:

@@ -20,11 +20,12 @@ from rulec.rdf.parsing import text, workers
 from rulec.rdf.parsing.lines import Lines, bundle
 from rulec.rdf.parsing.sources import Document, discover
 from rulec.rdf.syntaxes import Syntax
-from rulec.rdf.terms import OWL, iri
+from rulec.rdf.terms import OWL, Term, iri
 from rulec.store import dictionary, prefixes
 from rulec.store.database import Database
 from rulec.store.load import imports, splitting, tables
 from rulec.store.load.encoding import Rows, encode
+from rulec.store.load.few import encode_few, few_quads
 from rulec.store.load.options import LoadOptions
 
 if TYPE_CHECKING:
@@ -43,10 +44,11 @@ def stage(
     progress: Progress = silent,
     *,
     intern: bool = True,
-) -> None:
+) -> set[Term] | None:
     """Parses the sources into `_rulec_staged(s, p, o, g)`: ids, with duplicates, g NULL for the default graph.
 
-    Without `intern` no term or prefix is added, and rows with an unknown term are left out.
+    Without `intern` no term or prefix is added, and rows with an unknown term are left out. Returns the terms if they
+    are few enough to be at hand.
     """
     paths, graphs = _sorted_out(sources)
     syntax = None if options.format is None else syntaxes.named(options.format)
@@ -70,6 +72,7 @@ def stage(
         stager.warn_if_graph_is_unused()
         if stager.has_imports:
             imports.report_missing(database, (document.base for document in documents), stager.mentioned_ontologies)
+    return stager.terms
 
 
 def _sorted_out(sources: Iterable[Source]) -> tuple[list[files.StrPath], list[rdflib.Graph]]:
@@ -98,6 +101,7 @@ class _Stager:
         self._progress = progress
         self._intern = intern
         self.has_imports = False
+        self.terms: set[Term] | None = set()
         self.mentioned_ontologies = Counter[str]()
         self.prefixes: dict[str, str] = {}
         self._graph = None
@@ -131,6 +135,22 @@ class _Stager:
                     batch, size = [], 0
 
     def _add_batch(self, batch: list[Lines], jobs: dict[Document, workers.ParseJob]) -> None:
+        # Only an update is in such a hurry.
+        if (quads := few_quads(batch) if self._database.meta("ruleset") else None) is None:
+            self._encode_in_sql(batch, jobs)
+        else:
+            encode_few(self._database, quads, graph=self._graph, intern=self._intern)
+            self.has_imports |= any(quad[1] == iri(OWL + "imports") for quad in quads)
+            if self.terms is not None:
+                self.terms.update(*quads)
+        for lines in batch:
+            self.prefixes = lines.prefixes | self.prefixes
+            self.mentioned_ontologies += lines.mentioned_ontologies
+            report(lines.warnings)
+            if lines.path != lines.document.path:
+                lines.path.unlink()
+
+    def _encode_in_sql(self, batch: list[Lines], jobs: dict[Document, workers.ParseJob]) -> None:
         while True:
             bundles = bundle(batch, self._scratch)
             readable = [lines for lines, _ in bundles]
@@ -146,12 +166,6 @@ class _Stager:
             for index, lines in zip(odd, workers.run_all(again, self._database.threads), strict=True):
                 batch[index] = lines
         self._encode(splitting.rows(readable), splitting.local_meaning(self._database, readable))
-        for lines in batch:
-            self.prefixes = lines.prefixes | self.prefixes
-            self.mentioned_ontologies += lines.mentioned_ontologies
-            report(lines.warnings)
-            if lines.path != lines.document.path:
-                lines.path.unlink()
 
     def add_parquet(self, documents: Sequence[Document]) -> None:
         """The files of one folder are the parts of one table, and share their blank nodes."""
@@ -168,6 +182,7 @@ class _Stager:
         self.prefixes = own_prefixes(graph) | self.prefixes
 
     def _encode(self, rows: Rows, meaning: str) -> None:
+        self.terms = None
         self.has_imports |= bool(
             self._database.rows(f"FROM _rulec_tokens WHERE role = 'p' AND token = '<{OWL}imports>'")
         )

@@ -1,0 +1,115 @@
+"""Inputs on which the rules as written are quadratic or worse. They are too large to finish that way."""
+
+import warnings
+
+import pytest
+
+import rulec
+from tests.engine.support import closure, facts, materialized, pie
+from tests.proofs.support import verify
+
+PREFIXES = """PREFIX : <http://example.org/> PREFIX owl: <http://www.w3.org/2002/07/owl#>
+PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>
+"""
+
+
+@pytest.fixture
+def owl(tmp_path):
+    """Gives a function from Turtle to a function that counts a pattern's matches under owl2-rl."""
+    with rulec.connect() as store:
+
+        def closed(*lines):
+            (tmp_path / "data.ttl").write_text(PREFIXES + "\n".join(lines))
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", rulec.RulecWarning)
+                store.materialize("owl2-rl", sources=tmp_path / "data.ttl")
+            return lambda pattern: len(store.query(f"{PREFIXES} SELECT * {{ {pattern} }}"))
+
+        yield closed
+
+
+def test_triangles_through_a_hub(tmp_path, statements):
+    spokes = facts(", ".join(f"hub edge n{i}, n{i} edge hub" for i in range(2_000)) + ", n1 edge n2")
+    with materialized(tmp_path, pie("x :edge y, y :edge z, z :edge x => x :on y"), spokes) as store:
+        assert closure(store) - spokes == facts("hub on n1, n1 on n2, n2 on hub")
+    assert any("ORDER BY facts" in sql for sql in statements)
+
+
+def test_triangles_without_hubs_are_joined_as_written(tmp_path, statements):
+    ring = facts(", ".join(f"n{i} edge n{i + 1}" for i in range(60_000)) + ", n2 edge n0")
+    with materialized(tmp_path, pie("x :edge y, y :edge z, z :edge x => x :on y"), ring, disable=["local"]) as store:
+        assert store.stats()["inferred"] == 3
+    assert not any("ORDER BY facts" in sql for sql in statements)
+
+
+@pytest.mark.parametrize(
+    ("axiom", "values"),
+    [
+        (":p a owl:InverseFunctionalProperty", ":p :v"),
+        (":C owl:hasKey (:p)", ":p {zeros}1"),
+        (":C owl:hasKey (:p :q :r)", ":p :v; :q 'w'; :r 1"),
+    ],
+)
+def test_many_things_share_a_key(axiom, values, owl):
+    things = (f":n{i} a :C; {values.format(zeros='0' * (i % 2))} ." for i in range(20_000))
+    count = owl(f"{axiom} . :other a :C; :p :else; :q 'w'; :r 1 .", *things)
+    assert (count(":n0 owl:sameAs ?x"), count(":other owl:sameAs ?x")) == (20_000, 1)
+
+
+def test_keys_of_each_length_and_spelling(owl):
+    lines = []
+    for length in range(2, 6):
+        properties = [f":p{length}_{place}" for place in range(length)]
+        lines.append(f":C{length} owl:hasKey ({' '.join(properties)}) .")
+        for odd in range(length):
+            for name, value in {"a": "1", "same": "1", "spelled": "01", "other": "2"}.items():
+                values = "; ".join(f"{p} {value if place == odd else 10 + odd}" for place, p in enumerate(properties))
+                lines.append(f":{name}{length}_{odd} a :C{length}, :{name}; {values} .")
+    count = owl(*lines)
+    assert count("?x a :a, :same, :spelled") == count("?x a :a") == 3 * (2 + 3 + 4 + 5)
+    assert count("?x a :a, :other") == 0
+
+
+def test_a_cascade_of_merges_takes_a_few_rounds(tmp_path, statements):
+    equality = ["a :is b => b :is a", "a :is b, a p o => b p o", "a :is b, s a o => s b o", "a :is b, s p a => s p b"]
+    rules = pie(*equality, "k :next x, k :next y [Constraint x != y] => x :is y")
+    ladder = ", ".join(f"a{i} next a{i + 1}, b{i} next b{i + 1}" for i in range(30))
+    with materialized(tmp_path, rules, facts(f"a0 is b0, {ladder}")) as store:
+        assert sum("_rulec_classes AS" in sql for sql in statements) == 5
+        links = {triple for triple in closure(store) if triple[1].lexical.endswith("/is")}
+        assert links == facts(", ".join(f"{x}{i} is {y}{i}" for i in range(31) for x in "ab" for y in "ab"))
+        verify(store, implied=5)
+
+
+@pytest.mark.parametrize("chain", [":p :p", ":p :q", ":q :p"])
+def test_recursive_chains_take_no_round_for_each_link(chain, owl, statements):
+    links = (f":n{i} :p :n{i + 1}; :q :n{i + 1} ." for i in range(500))
+    count = owl(f":p owl:propertyChainAxiom ({chain}) . :q a owl:TransitiveProperty .", *links)
+    assert len(statements) < 200
+    assert count("?x :p ?y") == 500 * 501 // 2
+
+
+def test_a_recursion_thousands_deep_is_one_statement(tmp_path, statements):
+    rules = tmp_path / "rules.srl"
+    rules.write_text(
+        f"{PREFIXES} RULE {{ ?y a :On }} WHERE {{ ?x a :On; :next ?y . ?y :n ?n FILTER(?n > 0) NOT {{ ?y a :Off }} }}"
+    )
+    links = (f":n{i} :next :n{i + 1}; :n {i} ." for i in range(3_000))
+    (tmp_path / "data.ttl").write_text(PREFIXES + ":n0 a :On . :n2500 a :Off ." + "\n".join(links))
+    with rulec.connect() as store:
+        store.materialize(rules, sources=tmp_path / "data.ttl")
+        assert store.stats()["inferred"] == 2_499
+        assert len(statements) < 100
+        with pytest.raises(rulec.Error, match="more triples than the 1,000 allowed"):
+            store.materialize(max_inferred=1_000)
+
+
+def test_declared_datatypes_are_not_tried_on_every_literal(owl):
+    units = (f":unit{i} a rdfs:Datatype; rdfs:label 'unit' ." for i in range(2_000))
+    things = (f":thing{i} :label 'thing {i}' ." for i in range(20_000))
+    count = owl(
+        "[ owl:onProperty :n; owl:someValuesFrom xsd:byte; rdfs:subClassOf :Small ] . :a :n 1 . :b :n 300 .",
+        *units,
+        *things,
+    )
+    assert count("?x a :Small") == 1
