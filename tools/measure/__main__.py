@@ -13,6 +13,7 @@ from pathlib import Path
 import rulec
 from rulec.bench.tables import Table
 from tools.measure import (
+    cliffs,
     generator,
     live,
     lubm,
@@ -44,6 +45,8 @@ BENCHMARKS: dict[str, Callable[[Lab], list[Table]]] = {
     "shacl": shacl.on_buildings,
     "shacl-campus": shacl.on_campus,
     "shapes": shapes.chains_and_equality,
+    "datalog": cliffs.beside_nemo,
+    "worst-cases": cliffs.worst_cases,
     "owl2bench": owl2bench.official_files,
     "wordnet": wordnet.rulesets,
     "web": web.largest,

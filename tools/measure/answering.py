@@ -1,5 +1,5 @@
-"""One system's process for `negation`, from a file to the answers. It imports only that system, and prints the
-seconds of its phases as JSON.
+"""One system's process, from a file to the answers. It imports only that system, and prints the seconds of its
+phases as JSON.
 """
 
 from __future__ import annotations
@@ -24,17 +24,18 @@ def by_rulec(source: str, rules: str, answers: str) -> Phases:
     }
 
 
-def by_nemo(program: str, answers: str) -> Phases:
+def by_nemo(program: str, answers: str = "") -> Phases:
+    """Without a file for the answers, it writes none."""
     import nmo_python
 
     engine = nmo_python.NemoEngine(nmo_python.load_file(program))
     target = Path(answers)
     output = nmo_python.NemoOutputManager(str(target.parent), overwrite=True)
-    return {
+    phases: Phases = {
         "load": lambda: engine.trace("loaded(0, 0, 0)"),  # makes it read the file now, as in the driver's adapter
         "reason": engine.reason,
-        "write": lambda: engine.write_result(target.stem, output),
     }
+    return phases | ({"write": lambda: engine.write_result(target.stem, output)} if answers else {})
 
 
 def main(system: str, *arguments: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -38,7 +39,7 @@ def new_department(lab: Lab, size: int, number: int) -> Department:
 
 
 def changes(lab: Lab) -> list[Table]:
-    """LUBM(50): adding a department, removing a triple, and a proof."""
+    """LUBM(50): adding a department, adding and removing a triple, and a proof."""
     size = lab.size(50, 1)
     full = []
     for _ in range(lab.runs):
@@ -47,11 +48,16 @@ def changes(lab: Lab) -> list[Table]:
             full.append(stopwatch(store.materialize))
 
     added, removed, proved = [], [], []
+    enrolled: list[float] = []
+    dropped: list[float] = []
     with rulec.connect(database) as store:
         for number in range(lab.runs):
             department = new_department(lab, size, number)
             added.append(_add(store, department.triples))
             removed.append(_depose_head(store, department.head))
+            course = lab.write("course.nt", [f"<{department.student}> <{UB.takesCourse}> <{UB[f'Course{number}']}> ."])
+            for times, change in ((enrolled, store.load), (dropped, store.remove)):
+                times.append(stopwatch(partial(_change_one, change, course)))
             proved.append(_prove(store, URIRef(department.student)))
 
     def share(work: str, times: list[float], bound: float) -> Target:
@@ -60,7 +66,9 @@ def changes(lab: Lab) -> list[Table]:
 
     rows = [
         share(f"Adding a department ({len(_lines(department.triples)):,} triples)", added, 0.25),
-        share("Removing one triple", removed, 0.5),
+        share("Adding one triple: a student takes a new course", enrolled, 0.02),
+        share("Removing that triple", dropped, 0.02),
+        share("Removing the one triple that makes a Chair", removed, 0.02),
         Target("A proof", median(proved), 1, " s", "that a graduate student is a Student"),
     ]
     return [targets(rows, f"LUBM({size}) under the default ruleset, medians of {lab.runs}.")]
@@ -80,6 +88,10 @@ def _add(store: rulec.Store, department: Path) -> float:
     seconds = stopwatch(partial(store.load, department))
     expect("Students after adding a department", _instances(store, "Student"), before + students)
     return seconds
+
+
+def _change_one(change: Callable[[Path], int], triple: Path) -> None:
+    expect("triples changed", change(triple), 1)
 
 
 def _depose_head(store: rulec.Store, head: Path) -> float:
