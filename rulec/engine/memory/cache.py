@@ -28,6 +28,7 @@ class _Copy:
 
     context: int
     predicate: int
+    after: int
     until: int
     objects_until: dict[int, int] = field(default_factory=dict)
     relation: Relation = field(default_factory=Relation)
@@ -123,7 +124,7 @@ class FactCache:
     def _copy(self, context: int, predicate: int, after: int) -> _Copy:
         copies, key = self._whole if after == BEGINNING else self._deltas, (context, predicate, after)
         if key not in copies:
-            copies[key] = _Copy(context, predicate, after)
+            copies[key] = _Copy(context, predicate, after, after)
         return copies[key]
 
     def _by_object(self, whole: _Gap, objects_of: Callable[[int], Set[int]]) -> list[_Gap]:
@@ -153,8 +154,9 @@ class FactCache:
         return _Gap(copy, obj, segments, is_listed, rows)
 
     def _worth_reading(self, gaps: Sequence[_Gap]) -> int:
-        """Each refusal has cost a statement, so reading that much more would have paid by now."""
-        refusals = max(self._refusals[gap.copy.context, gap.copy.predicate] for gap in gaps)
+        """Each refusal has cost a statement, so reading that much more would have paid by now. A delta never does."""
+        keys = ((gap.copy.context, gap.copy.predicate) for gap in gaps if gap.copy.after == BEGINNING)
+        refusals = max((self._refusals[key] for key in keys), default=0)
         return min(tuning.CACHED // 2, tuning.READ_PER_STATEMENT * (1 + refusals))
 
     def _read(self, gaps: Sequence[_Gap]) -> None:
@@ -163,7 +165,7 @@ class FactCache:
         copies = {gap.copy.predicate: gap.copy for gap in gaps}
         if sum(gap.rows_to_read for gap in gaps) > self._worth_reading(gaps):
             for copy in copies.values():
-                self._refusals[copy.context, copy.predicate] += 1
+                self._refusals[copy.context, copy.predicate] += copy.after == BEGINNING
             raise TooLarge
         by_sources = defaultdict(list)
         for gap in gaps:

@@ -108,12 +108,15 @@ class MemoryEvaluator:
             raise TooLarge
         for patterns in new_bodies(self.facts, bound, seen):
             if all(pattern.summary.rows(pattern.window) for pattern in patterns):
-                matches = self.match(bound, patterns, bound.head.slots, self._most_rows(bound))
+                matches = self.match(bound, patterns, bound.head.slots, self._most_rows(bound, patterns))
                 if matches.rows:
                     yield matches
 
-    def _most_rows(self, bound: BoundClause) -> int:
-        """Few, if the facts that the conclusions could repeat may prove too many to copy, and the join be in vain."""
+    def _most_rows(self, bound: BoundClause, patterns: Sequence[IdPattern]) -> int:
+        """Few, if the join may well be in vain: the new facts are many, or those that a conclusion could repeat."""
+        new = (pattern.summary.rows(pattern.window) for pattern in patterns if pattern.window.after > BEGINNING)
+        if sum(new) > tuning.READ_PER_STATEMENT:
+            return tuning.RISKED_ROWS
         context, (_, p, o) = bound.head
         is_large = self.facts.statistics.summary(context, p, o).rows(self.facts.everything) > tuning.CACHED
         return tuning.RISKED_ROWS if is_large else tuning.MEMORY_ROWS
