@@ -46,7 +46,8 @@ def joined_by_weight(lowering: Lowering, new_table: NewTable, cyclic: CyclicJoin
     )
     top = cyclic.joins[-1]
     outputs = {column_name(name): name for name in top.distinct}
-    cases = union_all([matches(case, outputs) for case in cyclic.cases(leaves, weights)])
+    # One statement each, so that their hash tables are not all in memory at once.
+    cases = union_all([f"SELECT * FROM {new_table(matches(case, outputs))}" for case in cyclic.cases(leaves, weights)])
     return stored(top, select(list(outputs), subquery(cases, "c"), distinct=True))
 
 

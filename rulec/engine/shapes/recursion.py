@@ -29,6 +29,8 @@ from rulec.store.schema import Origin
 
 _LAST_STEP = 2**31 - 1
 _MOST_VARIANTS = 32
+_BYTES_PER_ROW = 150
+_MEMORY_LIMIT = "SELECT coalesce(try(parse_formatted_bytes(current_setting('memory_limit'))), 1e15)"  # or petabytes
 
 Predicates = Mapping[int, Set[int]]  # by context
 
@@ -77,10 +79,14 @@ def _run(facts: Facts, clauses: Sequence[BoundClause], growing: Predicates, late
     if not (0 < width <= tuning.NARROW and 0 < len(variants) <= _MOST_VARIANTS):
         return
     known = [facts.known(context, {"p": predicates}) for context, predicates in growing.items()]
-    # As many as were hashed: memory then stays in proportion, and so does the time to hash them again.
-    most = max(tuning.CACHED, sum(variant.work for variant in variants) + sum(each.rows for each in known))
+    hashed = sum(variant.work for variant in variants) + sum(each.rows for each in known)
+    [(memory,)] = facts.backend.rows(_MEMORY_LIMIT)
+    # As many as were hashed, which repays hashing them again. Unlike a plain statement, the CTE cannot spill to disk.
+    most = min(max(tuning.CACHED, hashed), memory / _BYTES_PER_ROW - hashed)
     if facts.limit is not None:
         most = min(most, facts.limit - facts.added)
+    if most < width:
+        return
 
     def facts_of(context: int, window: Window) -> Iterator[str]:
         if sources := facts.sources(context, growing[context], window):

@@ -72,6 +72,7 @@ class CyclicJoin:
         for join in (node for node in nodes(tree) if isinstance(node, Join) and node is not tree):
             dropped = (join.probe.distinct.keys() | join.build.distinct.keys()) - join.distinct.keys()
             join.unique = not dropped.isdisjoint(self.core)
+        tree.unique = True
         return tree
 
 
