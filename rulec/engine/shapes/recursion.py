@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
+from math import inf
 
 from rulec.engine.analyze import analyze
 from rulec.engine.backend import UpdatableBackend
@@ -31,6 +32,8 @@ _LAST_STEP = 2**31 - 1
 _MOST_VARIANTS = 32
 _BYTES_PER_ROW = 150
 _MEMORY_LIMIT = "SELECT coalesce(try(parse_formatted_bytes(current_setting('memory_limit'))), 1e15)"  # or petabytes
+_UNKNOWN = """FROM _rulec_rounds
+ANTI JOIN (FROM ({known}) SEMI JOIN _rulec_rounds USING (c, s, p, o)) USING (c, s, p, o)"""
 
 Predicates = Mapping[int, Set[int]]  # by context
 
@@ -78,13 +81,16 @@ def _run(facts: Facts, clauses: Sequence[BoundClause], growing: Predicates, late
     width = sum(facts.count(context, predicates, latest) for context, predicates in growing.items())
     if not (0 < width <= tuning.NARROW and 0 < len(variants) <= _MOST_VARIANTS):
         return
-    known = [facts.known(context, {"p": predicates}) for context, predicates in growing.items()]
-    hashed = sum(variant.work for variant in variants) + sum(each.rows for each in known)
     [(memory,)] = facts.backend.rows(_MEMORY_LIMIT)
-    # As many as were hashed, which repays hashing them again. Unlike a plain statement, the CTE cannot spill to disk.
-    most = min(max(tuning.CACHED, hashed), memory / _BYTES_PER_ROW - hashed)
-    if facts.limit is not None:
-        most = min(most, facts.limit - facts.added)
+    # Unlike a plain statement, the CTE cannot spill to disk.
+    joined = sum(variant.work for variant in variants)
+    known = sum(facts.count(context, predicates, facts.everything) for context, predicates in growing.items())
+    room = memory / _BYTES_PER_ROW - joined
+    hashed = known if known < room / 2 else 0  # without them it may also go over old ground
+    # As many as it reads, which repays reading them again.
+    most = min(
+        max(tuning.CACHED, joined + known), room - hashed, inf if facts.limit is None else facts.limit - facts.added
+    )
     if most < width:
         return
 
@@ -100,8 +106,10 @@ def _run(facts: Facts, clauses: Sequence[BoundClause], growing: Predicates, late
     suspect = max((bound.clause for bound in clauses), key=lambda clause: clause.has_expressions)
     lowering = recursion.RoundLowering(Staging(facts, suspect).datatypes())
     with blaming(suspect):
-        statement = recursion.rounds(lowering, variants, frontier, old, int(most))
+        statement = recursion.rounds(lowering, variants, frontier, old if hashed else None, int(most))
         facts.backend.create("_rulec_rounds", statement)
+    if not hashed:
+        facts.backend.create("_rulec_rounds", _UNKNOWN.format(known=old))
     _store(facts)
 
 

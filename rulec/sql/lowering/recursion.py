@@ -39,10 +39,10 @@ class RoundLowering(Lowering):
         return rows
 
 
-def rounds(lowering: RoundLowering, variants: Sequence[Variant], frontier: str, known: str, most: int) -> str:
+def rounds(lowering: RoundLowering, variants: Sequence[Variant], frontier: str, known: str | None, most: int) -> str:
     """Rows `c, s, p, o, round` of new facts, with rounds from 1, until they are more than `most`.
 
-    `frontier` and `known` have rows `c, s, p, o`: the facts to start from, and all that a conclusion could repeat.
+    `frontier` and `known` have rows `c, s, p, o`: the facts to start from, and those that count as not new.
     Inside, a fact's `step` is the number of facts before its round, so that one column both orders and limits them.
     """
     branches = []
@@ -53,7 +53,7 @@ def rounds(lowering: RoundLowering, variants: Sequence[Variant], frontier: str, 
     SELECT c, s, p, o, CAST(0 AS BIGINT) FROM ({frontier}) AS f
     UNION (
         SELECT n.c, n.s, n.p, n.o, n.step + r.facts FROM ({union_all(branches)}) AS n
-        ANTI JOIN ({known}) AS k ON k.c = n.c AND k.s = n.s AND k.p = n.p AND k.o = n.o
+        {f"ANTI JOIN ({known}) AS k ON k.c = n.c AND k.s = n.s AND k.p = n.p AND k.o = n.o" if known else ""}
         CROSS JOIN (SELECT count(*) AS facts FROM {FRONTIER}) AS r
         WHERE n.step <= {most}
     )
