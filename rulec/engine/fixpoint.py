@@ -26,7 +26,7 @@ from rulec.plan.logical.strata import Stratum
 from rulec.plan.optimisations import Optimisation
 from rulec.plan.physical import tuning
 from rulec.plan.physical.binding import BoundClause, bind, on_representatives
-from rulec.plan.physical.checks import NoneOf
+from rulec.plan.physical.checks import Differ, NoneOf
 from rulec.plan.physical.keys import sides_of, spanning
 from rulec.plan.physical.patterns import IdPattern
 from rulec.plan.physical.statistics import BEGINNING, IdTriple
@@ -45,6 +45,7 @@ class Fixpoint:
         contexts = dict.fromkeys(shape.clause.head.context for stratum in strata for shape in stratum.transitivities)
         self.closures = [TransitiveClosure(memory, context, strata) for context in contexts]
         self._symmetric = {shape.clause: closure for closure in self.closures for shape in closure.symmetries}
+        self._aliases = {shape.clause: shape.alias for stratum in strata for shape in stratum.transitivities}
         self._bound: dict[Clause, tuple[BoundClause, int]] = {}
         self._too_large: dict[Clause, int] = {}  # for Python, each with the step that it had seen by then
         self._merges, self._recursion = 0, DeepRecursion(facts)  # of one run
@@ -93,7 +94,7 @@ class Fixpoint:
                 self.seen[clause] = start
                 continue
             began = time.perf_counter()
-            found = self._memory.derived(self._without_components(bound), self.seen[clause])
+            found = self._memory.derived(self._without_closures(bound), self.seen[clause])
             if found is None:
                 self._too_large[clause] = self.seen[clause]
                 continue
@@ -163,7 +164,7 @@ class Fixpoint:
     def _jobs(self, clauses: Sequence[Clause]) -> dict[Clause, list[Variant]]:
         jobs = {}
         for clause in clauses:
-            bound = self._without_components(self.bound(clause))
+            bound = self._without_closures(self.bound(clause))
             variants = self._variants(bound)
             if self.facts.vocabulary.has_classes and any(variant.fans_out for variant in variants):
                 variants = self._variants(on_representatives(bound))
@@ -188,8 +189,10 @@ class Fixpoint:
         sides = sides_of(bound, body, optimisations) if Optimisation.CONGRUENCE in optimisations else None
         return sides and spanning(bound, sides, merges_literals=self.facts.vocabulary.merges_literals)
 
-    def _without_components(self, bound: BoundClause) -> BoundClause:
-        """A symmetry clause has nothing to add to a predicate whose components are written out."""
+    def _without_closures(self, bound: BoundClause) -> BoundClause:
+        """Leaves out the matches that a closure finds: those of transitivity, and of symmetry in a component."""
+        if alias := self._aliases.get(bound.clause):
+            return replace(bound, checks=(*bound.checks, Differ(alias.name, bound.head.slots[1])))
         closure = self._symmetric.get(bound.clause)
         if closure is None or not closure.component_predicates:
             return bound

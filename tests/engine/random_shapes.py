@@ -40,6 +40,8 @@ def propagating(rng):
     forms = [
         "n :r x, x :p y => n :r y",
         "x :r n, y :p x [Constraint x != y] => y :r n",
+        "f :over g, n f x, x g y => n f y",
+        "f :over g, x g y, y f n => x f n",
         "n :type :A, n :r x, x :p y => n :r y",
         "f :type :Key, n f x, x :p y => n f y",
         "n :r x [Constraint x != <http://example.org/n3>], x :p y => n :r y",
@@ -50,7 +52,10 @@ def propagating(rng):
     rules = [TRANSITIVE, rng.choice(forms), *rng.sample(others, rng.randint(0, 2))]
     rules += ["x :p y => y :p x"] * (rng.random() < 0.15) + EQUALITY * (others[2] in rules)
     chain = ", ".join(f"n{i} p n{i + 1}" for i in range(11) if rng.random() < 0.9)
-    return rules, f"{chain}, r type Key, {_edges(rng, 12, p=1, q=3, r=4)}"
+    return (
+        rules,
+        f"{chain}, r type Key, r over p, {rng.choice('pqr')} over {rng.choice('qr')}, {_edges(rng, 12, p=1, q=3, r=4)}",
+    )
 
 
 def deep(rng):

@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import rulec
+from rulec.store.schema import Origin
 from tests.engine.support import closure, facts, materialized, pie
 from tests.proofs.support import verify
 
@@ -87,6 +88,16 @@ def test_recursive_chains_take_no_round_for_each_link(chain, owl, statements):
     count = owl(f":p owl:propertyChainAxiom ({chain}) . :q a owl:TransitiveProperty .", *links)
     assert len(statements) < 200
     assert count("?x :p ?y") == 500 * 501 // 2
+
+
+def test_transitivity_as_one_case_of_a_general_rule(tmp_path):
+    chain = facts(", ".join(f"n{i} p n{i + 1}" for i in range(30)) + ", p over p, r over p, a r n0")
+    with materialized(tmp_path, pie("f :over g, x f y, y g z => x f z"), chain) as store:
+        assert store.stats()["inferred"] == 30 * 29 // 2 + 30
+        assert store.sql(f"SELECT count(*) FROM _rulec.inferred WHERE origin = {Origin.CLOSURE:d}").fetchall() == [
+            (435,)
+        ]
+        verify(store)
 
 
 def test_a_recursion_thousands_deep_is_one_statement(tmp_path, statements):

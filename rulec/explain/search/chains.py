@@ -20,6 +20,7 @@ class Shape(NamedTuple):
 
     body: EncodedClause
     guard: EncodedClause
+    alias: str | None = None  # a second variable for the predicate
 
 
 class Hop(NamedTuple):
@@ -46,8 +47,10 @@ class GuardedShape(NamedTuple):
         body = self.shape.body
         x, p, z = body.head.slots
         binding = {**self.match.binding, str(x): s, str(z): o}
+        if alias := self.shape.alias:
+            binding[alias] = binding[str(p)]
         if middle is not None:
-            [y] = {slots[2] for _, slots in body.written if slots[:2] == (x, p)}
+            [y] = {slots[2] for _, slots in body.written if slots[:2] in ((x, p), (x, alias))}
             binding[str(y)] = middle
         return Instance.of(body, binding)
 

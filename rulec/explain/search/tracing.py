@@ -129,4 +129,8 @@ class Tracer:
             derivation.use(min(forms, key=effort), fact)
 
     def _shapes(self, shapes: Iterable[Transitivity | Symmetry]) -> Sequence[Shape]:
-        return [Shape(self.bodies[shape.clause], EncodedClause(shape.guard, self.vocabulary)) for shape in shapes]
+        found = []
+        for shape in shapes:
+            alias = shape.alias.name if isinstance(shape, Transitivity) and shape.alias else None
+            found.append(Shape(self.bodies[shape.clause], EncodedClause(shape.guard, self.vocabulary), alias))
+        return found

@@ -80,7 +80,7 @@ def _decisions(notation: Notation, plan: Plan, stratum: Stratum, clause: Clause)
     for shortcut in clause.shortcuts:
         yield f"shortcut: only matches with {notation.condition(shortcut)} can conclude something new"
     predicate = notation.node(clause.head.p)
-    if any(shape.clause is clause for shape in stratum.transitivities):
+    if any(shape.clause is clause and not shape.alias for shape in stratum.transitivities):
         yield f"shape: transitivity of {predicate}, closed by following paths"
     if any(shape.clause is clause for shape in stratum.symmetries):
         yield f"shape: symmetry of {predicate}, closed as connected components where it is transitive too"

@@ -23,6 +23,8 @@ class Transitivity:
     clause: Clause
     guard: Clause  # concludes `p p p` for those p
     loops: bool  # whether it concludes `x p x` on a cycle
+    # A clause with `y q z`, say, is transitivity only where this variable is p. Elsewhere it runs as usual.
+    alias: Variable | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,27 @@ class Equality:
 
 
 def transitivity(clause: Clause) -> Transitivity | None:
+    if found := _as_written(clause):
+        return found
+    p = clause.head.p
+    # A condition or a context could tell two names of one predicate apart.
+    looked_at = {*clause.head.nodes}.union(*map(condition_variables, clause.conditions))
+    looked_at.update(variables_of(tuple(atom for atom in clause.premises if atom.context)))
+    may_differ = isinstance(p, Variable) and _is_plain(clause) and not clause.head.context
+    for alias in (atom.p for atom in clause.premises if may_differ):
+        if isinstance(alias, Variable) and alias not in looked_at:
+            premises = (_substituted(atom, alias, p) for atom in clause.premises)
+            if found := _as_written(Clause(clause.rule, tuple(premises), clause.conditions, clause.head)):
+                return replace(found, clause=clause, alias=alias)
+    return None
+
+
+def _substituted(atom: Atom, old: Variable, new: Node) -> Atom:
+    s, p, o = (new if node == old else node for node in atom.nodes)
+    return replace(atom, s=s, p=p, o=o)
+
+
+def _as_written(clause: Clause) -> Transitivity | None:
     x, _, z = clause.head.nodes
     for first, second in permutations(_edges(clause), 2):
         y = first.o
@@ -127,7 +150,7 @@ def _role(clause: Clause) -> tuple[Term, str] | None:
         return None
     if (symmetric := symmetry(clause)) and not symmetric.guard.premises:
         return clause.head.p, "symmetry"
-    if (transitive := transitivity(clause)) and not transitive.guard.premises:
+    if (transitive := _as_written(clause)) and not transitive.guard.premises:
         return clause.head.p, "transitivity" if transitive.loops else "transitivity without loops"
     return None
 

@@ -42,7 +42,8 @@ class Stratum:
     @cached_property
     def joined(self) -> tuple[Clause, ...]:
         """The clauses that no shape replaces. Symmetry stays, for the predicates that are not transitive too."""
-        replaced = {shape.clause for shape in self.transitivities} | set(self.equality.clauses if self.equality else ())
+        replaced = {shape.clause for shape in self.transitivities if not shape.alias}
+        replaced.update(self.equality.clauses if self.equality else ())
         return tuple(clause for clause in self.clauses if clause not in replaced)
 
 

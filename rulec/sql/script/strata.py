@@ -82,7 +82,7 @@ def _variants(encoding: ScriptEncoding, stratum: Stratum, clause: Clause, round_
 
 def _is_plain_transitivity(stratum: Stratum) -> bool:
     """Whether nothing but a transitive rule adds edges, and it cannot change its own guard."""
-    if len(stratum.clauses) > 1 or not stratum.transitivities:
+    if len(stratum.clauses) > 1 or not stratum.transitivities or stratum.transitivities[0].alias:
         return False
     [clause] = stratum.clauses
     ends = {clause.head.s, clause.head.o}
