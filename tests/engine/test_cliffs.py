@@ -57,6 +57,14 @@ def test_many_things_share_a_key(axiom, values, owl):
     assert (count(":n0 owl:sameAs ?x"), count(":other owl:sameAs ?x")) == (20_000, 1)
 
 
+def test_checking_a_large_class_whose_names_have_a_value_each(tmp_path):
+    things = (f":n{i} :p :v; :name 'n{i}' ." for i in range(20_000))
+    (tmp_path / "data.ttl").write_text(PREFIXES + ":p a owl:InverseFunctionalProperty ." + "\n".join(things))
+    with rulec.connect() as store:
+        store.materialize("owl2-rl", sources=tmp_path / "data.ttl")
+        assert store.check() == []
+
+
 def test_keys_of_each_length_and_spelling(owl):
     lines = []
     for length in range(2, 6):

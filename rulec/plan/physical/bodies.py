@@ -179,29 +179,35 @@ def _with_empty_group(rows: JoinTree, group: Group, slots: Mapping[Variable, str
 def _conjunction(
     leaves: Sequence[JoinTree], checks: Sequence[Check], members: MemberSlots, outputs: Set[str], *, reorder: bool
 ) -> JoinTree:
-    """Joins first, then expands equality classes, and reads the dictionary last, when the rows are fewest."""
+    """Reads the dictionary when the rows are fewest: after the joins and, where it can, before classes are expanded."""
     filters = [check for check in checks if isinstance(check, Filter)]
-    literals = are_literals(filters)
-    on_ids = [*(check for check in checks if not isinstance(check, Filter)), *literals]
+    on_ids = [*(check for check in checks if not isinstance(check, Filter)), *are_literals(filters)]
     members = dict(members)
     given = members.keys() & {name for leaf in leaves for name in leaf.distinct}
     leaves = [_expand_early(_only_datatypes(leaf, filters), members, on_ids, given) for leaf in leaves]
     early = [check for check in on_ids if check.variables.isdisjoint(members)]
     late = [check for check in on_ids if check not in early]
+    before = [check for check in filters if check.variables.isdisjoint(members)]
+    after = [check for check in filters if check not in before]
 
-    to_filter = {*outputs}.union(*(check.variables for check in filters))
+    to_filter = {*outputs}.union(*(check.variables for check in after))
     to_expand = to_filter.union(*(check.variables for check in late), (source for source, _ in members.values()))
-    tree = join_all(leaves, early, to_expand, price if reorder else None)
+    tree = join_all(leaves, early, to_expand.union(*(c.variables for c in before)), price if reorder else None)
     if members or filters:
         tree.unique = bool(filters)
+    tree = _filtered(tree, before, to_expand - members.keys())
     if members:
         distinct = {name: tree.distinct[members[name][0] if name in members else name] for name in sorted(to_filter)}
         tree = Members(rows=tree.rows, distinct=distinct, checks=late, source=tree, members=members)
-    if filters:
-        distinct = {name: tree.distinct[name] for name in sorted(outputs)}
-        known = {check.slot for check in literals}
-        tree = Filtered(rows=tree.rows, distinct=distinct, source=tree, filters=filters, literals=known)
-    return tree
+    return _filtered(tree, after, outputs)
+
+
+def _filtered(tree: JoinTree, filters: Sequence[Filter], outputs: Set[str]) -> JoinTree:
+    if not filters:
+        return tree
+    distinct = {name: tree.distinct[name] for name in sorted(outputs)}
+    literals = {check.slot for check in are_literals(filters)}
+    return Filtered(rows=tree.rows, distinct=distinct, source=tree, filters=filters, literals=literals)
 
 
 def _only_datatypes(leaf: JoinTree, filters: Sequence[Filter]) -> JoinTree:
