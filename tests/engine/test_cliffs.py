@@ -6,7 +6,7 @@ import pytest
 
 import rulec
 from rulec.store.schema import Origin
-from tests.engine.support import closure, facts, materialized, pie
+from tests.engine.support import closure, data_file, facts, materialized, pie
 from tests.proofs.support import verify
 
 PREFIXES = """PREFIX : <http://example.org/> PREFIX owl: <http://www.w3.org/2002/07/owl#>
@@ -106,6 +106,21 @@ def test_transitivity_as_one_case_of_a_general_rule(tmp_path):
             (435,)
         ]
         verify(store)
+
+
+@pytest.mark.parametrize(
+    ("data", "inferred"),
+    [
+        ("r over p, r over q, a r b, b p c, c q d, d p e", "a r c, a r d, a r e"),
+        ("r over p, s over r, a s b, b r c, c p d", "b r d, a s c, a s d"),
+    ],
+)
+def test_what_one_predicate_has_carried_goes_on_along_another(data, inferred, tmp_path, regime):
+    rules = pie("x :p y, y :p z => x :p z", "x :q y, y :q z => x :q z", "f :over g, n f x, x g y => n f y")
+    late = facts("a r b, c p d") & facts(data)
+    with materialized(tmp_path, rules, facts(data) - late) as store:
+        store.load(data_file(tmp_path, late))
+        assert closure(store) == facts(f"{data}, {inferred}")
 
 
 def test_a_recursion_thousands_deep_is_one_statement(tmp_path, statements):

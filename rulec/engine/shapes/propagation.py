@@ -14,7 +14,7 @@ from rulec.plan.logical.shapes import propagation
 from rulec.plan.optimisations import Optimisation
 from rulec.plan.physical import tuning
 from rulec.plan.physical.joins import Scan, nodes
-from rulec.plan.physical.patterns import Edges, IdPattern, extent_of, narrow
+from rulec.plan.physical.patterns import Domains, Edges, IdPattern, extent_of, narrow
 from rulec.plan.physical.variants import Variant
 
 
@@ -38,13 +38,16 @@ def along_edges(facts: Facts, variant: Variant, body: Sequence[IdPattern]) -> li
 
 
 def goes_all_the_way(facts: Facts, variant: Variant) -> bool:
-    """Whether it joins with closed paths, so that its clause has nothing to add to what it concludes."""
+    """Whether it has joined with the closed paths of one predicate, so that its clause has nothing to add."""
     bound, concluded = variant.bound, variant.values(1)
     if Optimisation.PROPAGATION not in facts.plan.optimisations or (shape := propagation(bound.clause)) is None:
         return False
+    # The variant's own domains are only those of the new facts.
+    domains: Domains = {}
+    narrow([extent_of(pattern) for pattern in bound.patterns(facts.statistics, facts.everything)], (), domains)
     for number, (context, (_, slot, _)) in enumerate(bound.premises):
-        read = {slot} if isinstance(slot, int) else variant.domains.get(slot)
-        if number == shape.path and not (read and all((context, each) in facts.transitive for each in read)):
+        read = {slot} if isinstance(slot, int) else domains.get(slot)
+        if number == shape.path and not (read and len(read) == 1 and (context, min(read)) in facts.transitive):
             return False
         may_be_concluded = context == bound.head.context and not (read and concluded and read.isdisjoint(concluded))
         if number != shape.carrier and may_be_concluded:
