@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
+from rulec.expr import equality
 from rulec.expr.extensions import graphdb, jena, xpath_math
 from rulec.expr.functions import (
     casing,
@@ -27,7 +28,7 @@ from rulec.expr.functions.casts import CASTS
 from rulec.expr.functions.comparisons import truth
 from rulec.expr.tree import Skolem, ValueTest
 from rulec.expr.types import NUMBERS
-from rulec.expr.values import Value, boolean, choose, coalesce, let_first, text
+from rulec.expr.values import Value, boolean, choose, coalesce, let, let_leniently, text
 from rulec.sql.build import all_of, any_of, negation
 
 
@@ -39,10 +40,21 @@ class Function(NamedTuple):
 
 
 def _if(condition: Value, then: Value, otherwise: Value) -> Value:
+    """SQL's CASE has no third way for an error, so either the test is written twice, or the branches go in a lambda.
+
+    DuckDB plans a lambda twice too. Doubling the shorter part keeps a nest of any shape from growing exponentially.
+    """
+
     def chosen(test: Value, *branches: Value) -> Value:
         return choose((test.sql, branches[0]), (negation(test.sql), branches[1]))
 
-    return let_first(boolean(truth(condition)), [then.decoded(), otherwise.decoded()], chosen)
+    test, branches = boolean(truth(condition)), [then.decoded(), otherwise.decoded()]
+    inside = "".join(branch.sql for branch in branches)
+    if len(test.sql) >= len(inside) and "EXISTS" not in inside:
+        return let([test], lambda atom: chosen(atom, *branches))
+    if len(test.sql) >= len(inside) or "random()" in test.sql or "uuid()" in test.sql:
+        return let_leniently([test, *branches], chosen)  # which computes both branches
+    return chosen(test, *branches)
 
 
 def _signed(*operands: Value, sign: str) -> Value:
@@ -70,8 +82,8 @@ FUNCTIONS: dict[str, Function] = {
     "||": Function(lambda *values: boolean(any_of(*map(truth, values))), ()),
     "&&": Function(lambda *values: boolean(all_of(*map(truth, values))), ()),
     "!": Function(lambda value: boolean(negation(truth(value)))),
-    "=": Function(comparisons.equals_any, (2,)),
-    "IN": Function(comparisons.equals_any, ()),
+    "=": Function(equality.equals_any, (2,)),
+    "IN": Function(equality.equals_any, ()),
     **{sign: Function(partial(comparisons.ordered, sign=sign), (2,)) for sign in ("<", "<=", ">", ">=")},
     "SAMETERM": Function(comparisons.same_term, (2,)),
     ValueTest.SAME: Function(partial(owl.compare_values, sign="="), (2,)),

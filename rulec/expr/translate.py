@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NoReturn, assert_never
 
 from rulec.diagnostics import Error
-from rulec.expr.functions import comparisons, numbers
+from rulec.expr import equality
+from rulec.expr.functions import numbers
 from rulec.expr.functions.comparisons import truth
 from rulec.expr.library import FUNCTIONS, suggestion
 from rulec.expr.tree import Call, Exists, Expression, Variable, find
@@ -77,7 +78,7 @@ class Scope:
         if len(members) == 1 and needle.constant:
             needle, members = members[0], (needle,)
         if needle.form is not Form.ID or self.id_of is None:
-            return comparisons.equals_any(needle, *members)
+            return equality.equals_any(needle, *members)
         # An IRI or a string equals no term but itself, so its id will do.
         plain = {
             member.constant: member for member in members if member.constant and member.types <= RESOURCES | STRINGS
@@ -86,7 +87,7 @@ class Scope:
         others = [member for member in members if member.constant not in plain]
         # But a string and a literal of unknown value compare as an error, which one string is enough to show.
         others += [member for member in plain.values() if member.types == {"string"} and needle.types & UNKNOWN][:1]
-        return boolean(any_of(*tests, truth(comparisons.equals_any(needle, *others))))
+        return boolean(any_of(*tests, truth(equality.equals_any(needle, *others))))
 
     def _stored_like(self, value: Value, other: Value) -> Value:
         """A constant as an id, if that spares decoding `other`."""

@@ -110,7 +110,14 @@ def datatype_operands(expression: Expression) -> tuple[Expression, ...]:
     return ()
 
 
-def substitute(expression: Expression, replacement: Callable[[Variable], Node]) -> Expression:
+def conjuncts(expression: Expression) -> list[Expression]:
+    """The parts that all have to be true."""
+    if isinstance(expression, Call) and expression.function == "&&":
+        return [test for part in expression.arguments for test in conjuncts(part)]
+    return [expression]
+
+
+def substitute(expression: Expression, replacement: Callable[[Variable], Expression]) -> Expression:
     """Replaces the variables, in the order written. The expression has no EXISTS, as none in a rule has."""
     assert not isinstance(expression, Exists)
     if isinstance(expression, Call):

@@ -125,12 +125,14 @@ def constant(term: Term) -> Value:
 
 
 _depth = ContextVar("_depth", default=0)
+_LONGEST_INLINED = 300
 
 
 def let(values: Sequence[Value], body: Callable[..., Value]) -> Value:
     """Gives `body` the values decoded and safe to repeat, so that SQL grows linearly with an expression's nesting.
 
-    DuckDB allows no subquery in a lambda, so `body` must use no compound SQL but what it is given.
+    `body` must use no compound SQL but what it is given: DuckDB allows no subquery in a lambda, and plans its body
+    twice. It also copies the operands of IN, `nullif` and its other macros, so only short ones are written in place.
     """
     given = [value.decoded() for value in values]
     if not all(value.types for value in given):
@@ -143,7 +145,8 @@ def let(values: Sequence[Value], body: Callable[..., Value]) -> Value:
         if not names or not result.types:
             return result
         simple = "lambda " not in result.sql and "try(" not in result.sql
-        if simple and all(result.sql.count(name) <= 1 for name in names.values()):
+        short = all(len(given[index].sql) <= _LONGEST_INLINED or result.sql == name for index, name in names.items())
+        if simple and short and all(result.sql.count(name) <= 1 for name in names.values()):
             return body(*given)
     finally:
         _depth.reset(reset)
@@ -152,17 +155,14 @@ def let(values: Sequence[Value], body: Callable[..., Value]) -> Value:
     return replace(result, sql=f"invoke(lambda {', '.join(names.values())}: {result.sql}, {arguments})", constant=None)
 
 
-def let_first(first: Value, others: Sequence[Value], body: Callable[..., Value]) -> Value:
-    """`let` for a body that repeats only its first value, and that need not fail when one of the others does."""
-    if first.atomic and first.types:
-        return body(first, *others)
-    eager = [other.decoded() for other in others if "EXISTS" in other.sql]
+def let_leniently(values: Sequence[Value], body: Callable[..., Value]) -> Value:
+    """`let` for a body that need not fail when one of the values does."""
 
-    def with_all(atom: Value, *bound: Value) -> Value:
-        remaining = iter(bound)
-        return body(atom, *(next(remaining) if "EXISTS" in other.sql else other for other in others))
+    def with_errors(*atoms: Value) -> Value:
+        remaining = iter(atoms)
+        return body(*(next(remaining) if value.types else value for value in values))
 
-    return let([first, *eager], with_all)
+    return let([value for value in values if value.types], with_errors)
 
 
 _Function = TypeVar("_Function", bound=Callable[..., Value])

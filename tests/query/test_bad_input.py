@@ -44,7 +44,7 @@ def store():
         ("ASK { FILTER(1" + " + 1" * 2000 + ") }", "arithmetic operators in a row"),
         ("ASK { " + "?s ?p ?o . " * 501 + "}", "more than 500 patterns"),
         ("ASK { " + "{} " * 501 + "}", "more than 500 patterns"),
-        ("ASK { FILTER(?x IN (" + "1, " * 2000 + "2)) }", "more than 2,000 operators"),
+        ("ASK { FILTER(COALESCE(" + "1, " * 2000 + "2)) }", "more than 2,000 operators"),
         ("ASK {}" + " " * 10_000_000, "the limit is 10,000,000"),
     ],
     ids=lambda text: ascii(text[:30]),

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import sqlglot
 from sqlglot import exp
-from sqlglot.errors import ErrorLevel
+from sqlglot.errors import ErrorLevel, ParseError
 
 from rulec.backends.spark import digits
 from rulec.diagnostics import Error, Position
@@ -29,11 +30,11 @@ LACKS = {
     "patterns": r"Java differs on the flag m, on flags inside a pattern, on \b, \v and \Q, and on [ or && in a class",
 }
 # The functions and casts that keep their meaning, by sqlglot's names. Any that this module does not name is refused.
-_ALIKE = """abs and approxdistinct argmax argmin array arraymax arraymin arraytostring ascii bigint bitwiseoragg boolean
-case coalesce concat contains count date day decimal decode double endswith exists explode float format generateseries
-greatest hex hour if int isnan least left length logicaland logicalor max md5 min minute month nullif or pad pi
-regexpextract regexpextractall repeat replace rownumber sha sha2 sign split splitpart sqrt startswith strposition struct
-substring sum text timetostr transform trim unhex year"""
+_ALIKE = """abs and approxdistinct argmax argmin array arraycontains arraymax arraymin arraytostring ascii bigint
+bitwiseoragg boolean case coalesce concat contains count date day decimal decode double endswith exists explode float
+format generateseries greatest hex hour if int isnan least left length logicaland logicalor max md5 min minute month
+nullif or pad pi regexpextract regexpextractall repeat replace rownumber sha sha2 sign split splitpart sqrt startswith
+strposition struct substring sum text timetostr transform trim unhex year"""
 _RESPELLED = {
     "int128": "CAST({0} AS DECIMAL(38, 0))",
     "ubigint": "CAST({0} AS BIGINT)",  # the words of bitmaps, whose sign does not matter
@@ -86,9 +87,13 @@ def require_computable(ruleset: Ruleset) -> None:
 
 def require_printable(expression: Expression, around: Position | None = None) -> None:
     """Refuses the innermost call to which Spark would not give DuckDB's value."""
-    aliases = {variable.name: "entry" for variable in find(expression, Variable)}
-    for call in reversed(list(find(expression, Call))):
-        place, use, sql = call.position, _use(call), condition_on_entries(Call("BOUND", (call,)), aliases)
+    # Each is tried alone, on any terms but for its constants, so that a deep nest is not translated again and again.
+    shallow = (
+        replace(call, arguments=tuple(part if isinstance(part, Term) else Variable("any") for part in call.arguments))
+        for call in reversed(list(find(expression, Call)))
+    )
+    for call in dict.fromkeys(shallow):
+        place, use, sql = call.position, _use(call), condition_on_entries(Call("BOUND", (call,)), {"any": "entry"})
         name = place.text[place.column - 1 :][: place.width] if place and place.text and place.column else call.function
         try:
             if call.function + use in LACKS:
@@ -108,7 +113,14 @@ def _use(call: Call) -> str:
 
 
 def parse(sql: str) -> exp.Expr:
-    return sqlglot.parse_one(sql, dialect="duckdb")
+    try:
+        return sqlglot.parse_one(sql, dialect="duckdb")
+    except ParseError as failure:
+        if "recursion depth" not in str(failure):
+            raise
+        raise Error(
+            "an expression is nested too deeply to translate for Spark", hint="name its parts with SET"
+        ) from None
 
 
 def to_spark(sql: str | exp.Expr) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from rulec.expr.functions import datetimes, durations
 from rulec.expr.functions.numbers import DECIMAL, PROMOTIONS, number
 from rulec.expr.types import DATES, EXACT, LITERALS, NUMBERS, RESOURCES, STRINGS, TIMES, UNKNOWN
-from rulec.expr.values import Form, Value, boolean, let_first, passing_errors, strict, unify, with_sql
+from rulec.expr.values import Form, Value, boolean, passing_errors, strict, unify, with_sql
 from rulec.sql.build import FALSE, NULL, TRUE, all_of, any_of, case, negation
 
 _UNKNOWN_TRUTH = "CAST(NULL AS BOOLEAN)"
@@ -41,16 +41,8 @@ def same_term(left: Value, right: Value) -> Value:
     return boolean(f"({left.sql} = {right.sql})", nullable=left.nullable or right.nullable)
 
 
-def equals_any(needle: Value, *members: Value) -> Value:
-    """SPARQL's `=` and IN. OWL's equality of values is another operator."""
-
-    def compared(atom: Value, *others: Value) -> Value:
-        return boolean(any_of(*(truth(_equal(atom, other)) for other in others)))
-
-    return boolean(truth(let_first(needle, members, compared)) if members else FALSE)
-
-
-def _equal(left: Value, right: Value) -> Value:
+def equal(left: Value, right: Value) -> Value:
+    """SPARQL's `=`. OWL's equality of values is another operator."""
     if left.types <= RESOURCES or right.types <= RESOURCES:
         return same_term(left, right)
     return _equal_values(left, right)

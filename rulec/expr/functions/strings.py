@@ -29,7 +29,7 @@ def substring(value: Value, *bounds: Value) -> Value:
 
     def cut(start: str, size: str = "'INF'::DOUBLE") -> str:
         def clamped(position: str) -> str:
-            return f"CAST(least(greatest({position}, 1), length({value.lexical}) + 1) AS INTEGER)"
+            return f"CAST(least(greatest({position}, 1), coalesce(length({value.lexical}), 0) + 1) AS INTEGER)"
 
         kept = f"substr(left({value.lexical}, {clamped(f'{start} + {size}')} - 1), {clamped(start)})"
         return case((f"isnan({start} + {size})", f"left({value.lexical}, 0)"), (f"{start} + {size} IS NOT NULL", kept))

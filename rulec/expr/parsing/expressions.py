@@ -15,6 +15,7 @@ from rulec.rdf.terms import iri
 Aggregates: TypeAlias = dict[Aggregate, Variable] | None
 
 AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
+_CONSTANTS = ("IRI", "PREFIXED", "string", "NUMBER", "SIGNED_NUMBER", "TRUE", "FALSE")
 _SYNONYMS = {"URI": "IRI", "ISURI": "ISIRI"}
 _KEYWORDS = [*(name for name in FUNCTIONS if name.isidentifier() and name != "IN"), *AGGREGATES, *_SYNONYMS]
 
@@ -46,7 +47,10 @@ class ExpressionReader(TermReader, ABC):
                 return _negated(sign == "!=", Call("=" if sign == "!=" else str(sign), each([left, right])))
             case "membership":
                 needle, negation, *members = syntax.children
-                return _negated(negation is not None, Call("IN", each([needle, *members])))
+                tested = self.expression(needle, aggregates)
+                # Any number of constants are one list in SQL, so they do not count.
+                listed = [self.node(m) if kind(m) in _CONSTANTS else self.expression(m, aggregates) for m in members]
+                return _negated(negation is not None, Call("IN", (tested, *listed)))
             case "sum" | "product" | "signed_product":
                 return self._arithmetic(syntax, aggregates)
             case "unary":
