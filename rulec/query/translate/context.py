@@ -21,6 +21,7 @@ class Seeds:
 
     sql: str
     in_graph: bool = False  # whether each is known to be a subject or object in the active graph
+    is_pinned: bool = False  # whether the request lists them, so that they are few
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Context:
         self._spare_ids = {"iri": FIRST_BLANK_ID - 1, "literal": -(1 << 31) + 1}
         self._absent: set[Term] = set()
         self.unstored: dict[Term, int] = {}  # those of them that a variable can be bound to
+        self.chained: Counter[Variable] = Counter()  # how many BINDs DuckDB may copy in the place of each
         self._aliases: Counter[str] = Counter()
         self._columns: dict[Variable, str] = {}
         self._spellings: Counter[str] = Counter()

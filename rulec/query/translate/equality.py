@@ -6,7 +6,7 @@ all the facts of a predicate before it can filter or join them.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
 from rulec.expr.tree import Variable, find
@@ -16,9 +16,11 @@ from rulec.sparql.algebra import TriplePattern
 from rulec.sql.build import FALSE
 
 
-def connected_parts(triples: Sequence[TriplePattern]) -> Iterator[list[TriplePattern]]:
-    """Groups that share no variable. Each is expanded alone, since other patterns may be all that joins them."""
-    waiting = [(triple, set(find(triple, Variable))) for triple in triples]
+def connected_parts(
+    triples: Sequence[TriplePattern], links: Container[Variable] | None = None
+) -> Iterator[list[TriplePattern]]:
+    """Groups that share no variable, or none of `links`."""
+    waiting = [(triple, {v for v in find(triple, Variable) if links is None or v in links}) for triple in triples]
     while waiting:
         first, variables = waiting.pop(0)
         part = [first]

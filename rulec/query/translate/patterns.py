@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import assert_never
 
@@ -13,15 +13,21 @@ from rulec.expr.tree import Call, Expression, Filter, Variable, find
 from rulec.expr.values import ERROR, Value, coalesce, either, text, unify
 from rulec.query.translate import aggregates
 from rulec.query.translate.context import Context, Environment
+from rulec.query.translate.modifiers import drop_repeats, never_repeats, take_slice
 from rulec.query.translate.names import with_names
+from rulec.query.translate.narrowing.anchors import anchored
+from rulec.query.translate.narrowing.equations import equations, separated, subjects_of, with_equations
+from rulec.query.translate.narrowing.keys import share_keys
 from rulec.query.translate.scans import all_graphs
 from rulec.query.translate.select import POSITION, Select, union
-from rulec.query.translate.triples import join_triples, seeded
+from rulec.query.translate.triples import join_triples, seeded, seeded_afresh
 from rulec.rdf.terms import Term
 from rulec.sparql import algebra
-from rulec.sparql.algebra import Basic, Extend, GraphPattern, Pipeline, Project
+from rulec.sparql.algebra import Basic, Extend, GraphPattern, Pipeline, PipelineStep, Project
 from rulec.sql import build
 from rulec.sql.build import FALSE, NULL, all_of, parenthesized
+
+_LONGEST_CHAIN = 2  # of BINDs that each read the one before
 
 
 def translate(context: Context, pattern: GraphPattern, environment: Environment) -> Select:
@@ -38,11 +44,12 @@ def translate(context: Context, pattern: GraphPattern, environment: Environment)
             steps = pattern.steps if isinstance(pattern, Pipeline) else (pattern,)
             unbound_graph = environment.keys and not (steps and _reads_graph(steps[0]))
             select = all_graphs(context, *environment.keys) if unbound_graph else Select(context)
-            for step in steps:
+            steps = tuple(separated(steps, environment.outer))
+            for n, (step, own) in enumerate(zip(steps, anchored(context, steps, environment), strict=True)):
                 if isinstance(step, algebra.GroupBy):
-                    select = _group(select, step, environment)
+                    select = _group(select, step, own)
                 else:
-                    _apply(select, step, environment)
+                    _apply(select, step, own, steps[:n], steps[n + 1 :])
             select.bindings.pop(SOLUTION, None)
             return select
         case _:
@@ -51,8 +58,21 @@ def translate(context: Context, pattern: GraphPattern, environment: Environment)
     return select
 
 
-def _apply(select: Select, step: algebra.PipelineStep, environment: Environment) -> None:
-    context = select.context
+def _apply(
+    select: Select,
+    step: PipelineStep,
+    environment: Environment,
+    earlier: Sequence[PipelineStep],
+    later: Sequence[PipelineStep],
+) -> None:
+    context, outer = select.context, environment.outer
+    keys: list[Variable] = []
+
+    def keyed(left: Select, right: Select, steps: Sequence[PipelineStep], unsettled: Iterable[Variable]) -> None:
+        if left.bindings and (wanted := equations(steps, outer)):
+            subjects, unsettled = subjects_of([earlier, step]), {*unsettled, *algebra.in_scope(*steps)}
+            keys.extend(share_keys(left, right, wanted, subjects, unsettled))
+
     if not isinstance(step, Extend | Filter):
         select.bindings.pop(SOLUTION, None)
     match step:
@@ -62,22 +82,32 @@ def _apply(select: Select, step: algebra.PipelineStep, environment: Environment)
         case Filter(condition):
             if any(call.function == "RAND" for call in find(condition, Call)):
                 select.materialize("candidates")  # else DuckDB draws for the rows of one table, before the joins
+            keyed(tested := Select(context, None, outer), select, [step], ())
+            if keys:
+                tested.keep(keys)
+                select.join(tested)
             inner = _prepared(select, condition, environment)
             select.where(_scope(context, select.value, inner).condition(condition))
         case Extend(variable, expression):
             _extend(select, variable, expression, environment)
             _agree_with_outer(select, [variable], environment)
         case algebra.LeftJoin(pattern, conditions):
-            # Only this side's own bindings may narrow the other: a row dropped there is a row added here.
-            unseeded = replace(environment, seeds={})
-            inner = _prepared(select, conditions, unseeded)
-            other = translate(context, pattern, seeded(select, pattern, unseeded))
+            inner = _prepared(select, conditions, environment)
+            filters = [*map(Filter, conditions)]
+            pattern = with_equations(pattern, equations(filters, outer))
+            [own, *_] = anchored(context, [pattern, *filters], seeded_afresh(select, pattern, environment))
+            other = translate(context, pattern, own)
+            keyed(select, other, filters, outer)
             select.left_join(other, lambda value: all_of(*map(_scope(context, value, inner).condition, conditions)))
         case algebra.Minus(pattern):
-            other = translate(context, pattern, seeded(select, pattern, replace(environment, seeds={})))
+            other = translate(context, pattern, seeded_afresh(select, pattern, environment))
             select.minus(other, environment.keys)
         case algebra.Values() | algebra.Union() | algebra.Graph() | Pipeline() | Project():
-            select.join(translate(context, step, seeded(select, step, environment)))
+            other = translate(context, step, seeded(select, step, environment))
+            keyed(select, other, later, outer)
+            select.join(other)
+    for key in keys:
+        del select.bindings[key]
 
 
 def _agree_with_outer(select: Select, variables: Sequence[Variable], environment: Environment) -> None:
@@ -92,7 +122,7 @@ def _prepared(select: Select, expression: object, environment: Environment) -> E
     if names_blank_nodes and SOLUTION not in select.bindings:
         select.bind(SOLUTION, UUID)
         select.wrap("identified")
-    return seeded(select, expression, replace(environment, seeds={}))
+    return seeded_afresh(select, expression, environment)
 
 
 def _scope(context: Context, own: Callable[[Variable], Value], environment: Environment) -> Scope:
@@ -114,10 +144,17 @@ def _extend(select: Select, variable: Variable, expression: Expression, environm
         return
     inner = _prepared(select, expression, environment)
     value = _scope(select.context, select.value, inner).value(expression)
-    if value.types:
-        select.bind(variable, unify([value])[0])
-        if not isinstance(expression, Variable):
-            select.wrap("extended")
+    if not value.types:
+        return
+    select.bind(variable, unify([value])[0])
+    # DuckDB pushes a filter down by copying each BIND into the next, which is exponential. It stops at an OFFSET.
+    chained = select.context.chained
+    chained[variable] = max((chained[read] for read in find(expression, Variable)), default=0) + 1
+    if chained[variable] > _LONGEST_CHAIN:
+        chained[variable] = 0
+        select.wrap("extended", tail="OFFSET 0")
+    elif not isinstance(expression, Variable):
+        select.wrap("extended")
 
 
 def _as_variable(select: Select, expression: Expression, environment: Environment) -> Variable:
@@ -166,7 +203,7 @@ def _graph(context: Context, graph: algebra.Graph, environment: Environment) -> 
     return select
 
 
-def _reads_graph(pattern: algebra.PipelineStep) -> bool:
+def _reads_graph(pattern: PipelineStep) -> bool:
     """Whether it starts by matching a triple of the active graph."""
     if isinstance(pattern, Pipeline):
         grouped = any(isinstance(step, algebra.GroupBy) for step in pattern.steps)
@@ -180,6 +217,8 @@ def _group(select: Select, group: algebra.GroupBy, environment: Environment) -> 
         name: replace(found, argument=found.argument and _as_variable(select, found.argument, environment))
         for name, found in group.aggregates
     }
+    if any(context.chained[variable] for variable in find([*named.values()], Variable)):
+        select.wrap("computed", tail="OFFSET 0")  # or DuckDB copies a BIND into each of an aggregate's many uses of it
     aggregates.group(select, (*environment.keys, *group.keys), named)
     if group.keys or not environment.keys:
         return select
@@ -195,7 +234,9 @@ def _group(select: Select, group: algebra.GroupBy, environment: Environment) -> 
 
 def _project(context: Context, project: Project, environment: Environment) -> Select:
     outer = {variable: value for variable, value in environment.outer.items() if variable in project.variables}
-    inner = Environment(environment.graph, outer)
+    is_whole = not project.offset and project.limit is None
+    seeds = {v: seeds for v, seeds in environment.seeds.items() if v in project.variables and is_whole}
+    inner = Environment(environment.graph, outer, seeds)
     select = translate(context, project.pattern, inner)
     if project.order:
         keys = [(_as_variable(select, key.expression, inner), key.descending) for key in project.order]
@@ -203,46 +244,9 @@ def _project(context: Context, project: Project, environment: Environment) -> Se
         if parts:
             select.bind(POSITION, text(f"create_sort_key({', '.join(parts)})"))
     select.keep([*project.variables, *environment.keys, POSITION])
-    if project.distinct and not _never_repeats(project):
-        _distinct(select)
+    if project.distinct and not never_repeats(project):
+        drop_repeats(select)
     if project.offset or project.limit is not None:
         per = [variable for variable in project.per if variable in select.bindings]
-        _slice(select, project.offset, project.limit, (*environment.keys, *per))
+        take_slice(select, project.offset, project.limit, (*environment.keys, *per))
     return select
-
-
-def _slice(select: Select, offset: int, limit: int | None, keys: Sequence[Variable]) -> None:
-    ordered = POSITION in select.bindings
-    if keys:
-        order = f" ORDER BY {select.bindings[POSITION].sql}" if ordered else ""
-        nth = f"row_number() OVER (PARTITION BY {', '.join(select.bindings[key].sql for key in keys)}{order})"
-        tail = [f"QUALIFY {nth} " + (f"> {offset}" if limit is None else f"BETWEEN {offset + 1} AND {offset + limit}")]
-    else:
-        # The other columns break ties, so that successive pages neither overlap nor leave gaps.
-        tail = [f"ORDER BY {select.context.column(POSITION)}, {_column_numbers(select)}"] if ordered else []
-        tail += [f"LIMIT {limit}"] * (limit is not None) + [f"OFFSET {offset}"] * bool(offset)
-    select.wrap("page", tail=" ".join(tail))
-
-
-def _column_numbers(select: Select, *, leave: int = 0) -> str:
-    return ", ".join(str(number + 1) for number in range(len(select.bindings) - leave))
-
-
-def _distinct(select: Select) -> None:
-    if POSITION not in select.bindings or len(select.bindings) == 1:
-        select.bindings.pop(POSITION, None)
-        select.wrap("different", distinct=True)
-    else:
-        select.bind(POSITION, text(f"min({select.bindings[POSITION].sql})"))
-        select.wrap("different", tail=f"GROUP BY {_column_numbers(select, leave=1)}")
-
-
-def _never_repeats(project: Project) -> bool:
-    """A graph is a set, so plain triple patterns give each solution once if no variable is left out."""
-
-    def plain(step: algebra.PipelineStep) -> bool:
-        if isinstance(step, Basic):
-            return all(isinstance(triple.p, Variable | Term) for triple in step.triples)
-        return isinstance(step, Filter) or (isinstance(step, Pipeline) and all(map(plain, step.steps)))
-
-    return plain(project.pattern) and set(algebra.in_scope(project.pattern)) <= set(project.variables)

@@ -11,7 +11,7 @@ from rulec.expr.types import RESOURCES, STRINGS
 from rulec.expr.values import ERROR, Form, Value, coalesce, either, unify
 from rulec.query.translate.context import Context
 from rulec.sql import build
-from rulec.sql.build import TRUE, any_of, parenthesized
+from rulec.sql.build import TRUE, any_of, case, parenthesized
 
 # Bound to a sort key from ORDER BY on. It is no term, and takes no part in joins.
 POSITION = Variable("#position")
@@ -125,13 +125,14 @@ class Select:
 
     def minus(self, other: Select, keys: Sequence[Variable] = ()) -> None:
         """The solutions must agree on `keys` too, which do not count as shared variables."""
-        other.where(*(f"{self.bindings[key].sql} = {other.bindings[key].sql}" for key in keys))
         shared = [variable for variable in self._shared(other) if variable not in keys]
-        pairs = [unify([self.value(variable), other.value(variable)]) for variable in shared]
+        keyed = self._key_on_optional(other, outer=True) if len(shared) > 1 else {}
+        other.where(*(f"{self.bindings[key].sql} = {other.bindings[key].sql}" for key in keys))
+        pairs = {variable: unify([self.value(variable), other.value(variable)]) for variable in shared}
         # The solutions must agree on at least one variable, and disagree on none.
-        equalities = [f"{left.sql} = {right.sql}" for left, right in pairs]
-        other.where(*(equalities if len(pairs) == 1 else (_compatible(*pair) for pair in pairs)))
-        if len(pairs) > 1 and all(left.nullable or right.nullable for left, right in pairs):
+        equalities = [f"{left.sql} = {right.sql}" for left, right in pairs.values()]
+        other.where(*(equalities if len(pairs) == 1 else (keyed.get(v) or _compatible(*pairs[v]) for v in shared)))
+        if len(pairs) > 1 and all(left.nullable or right.nullable for left, right in pairs.values()):
             other.where(any_of(*equalities))
         if pairs:
             self.where(f"NOT EXISTS {parenthesized(other.render(['1']))}")
@@ -168,19 +169,25 @@ class Select:
     def _key_on_optional(self, other: Select, *, outer: bool) -> dict[Variable, str]:
         """Keeps a join whose only keys may be unbound from comparing every pair of rows.
 
-        The side that always binds the variable offers each row twice, under its value and under NULL.
+        One side offers each row under its value and under NULL, and a row without a value under all of the other's.
         """
         shared = self._shared(other)
         if any(not self.bindings[v].nullable and not other.bindings[v].nullable for v in shared):
             return {}
-        for variable in shared:
-            for sure, unsure in [(other, self)] if outer else [(other, self), (self, other)]:
-                if not sure.bindings[variable].nullable and sure._sources:
-                    own, theirs = unify([sure.value(variable), unsure.value(variable)])
-                    key = self.context.fresh("key")
-                    sure.bind(key, replace(own, sql=f"unnest([{own.sql}, NULL])"))
-                    sure.wrap("keyed")
-                    return {variable: f"{sure.bindings.pop(key).sql} IS NOT DISTINCT FROM {theirs.sql}"}
+        ways = [(v, *sides) for v in shared for sides in [(other, self), (self, other)][: 1 if outer else 2]]
+        for variable, offering, asking in sorted(ways, key=lambda way: way[1].bindings[way[0]].nullable):
+            is_sure = not offering.bindings[variable].nullable
+            if not offering._sources or not (is_sure or asking._sources):
+                continue
+            if not is_sure:
+                asking.materialize("asking")
+            own, theirs = unify([offering.value(variable), asking.value(variable)])
+            every = f"({asking.render([f'list(DISTINCT {theirs.sql})'])})"
+            offers = case((TRUE if is_sure else f"{own.sql} IS NOT NULL", f"[{own.sql}, NULL]"), (TRUE, every))
+            key = self.context.fresh("key")
+            offering.bind(key, replace(own, sql=f"unnest({offers})"))
+            offering.wrap("keyed")
+            return {variable: f"{offering.bindings.pop(key).sql} IS NOT DISTINCT FROM {theirs.sql}"}
         return {}
 
     def columns(self) -> list[str]:

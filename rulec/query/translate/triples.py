@@ -26,7 +26,7 @@ def join_triples(select: Select, triples: Iterable[TriplePattern], environment: 
     context = select.context
     waiting = [flat for triple in triples for flat in _flattened(context, triple)]
     if all(_needs_expanding(context, triple, environment) for triple in waiting):
-        for part in connected_parts(waiting):
+        for part in connected_parts(waiting):  # each alone, since other patterns may be all that joins them
             select.join(_expanded(context, part))
     else:
         _join_in_order(select, waiting, environment)
@@ -92,17 +92,31 @@ def _priority(triple: TriplePattern, select: Select, environment: Environment) -
     return not connected, not anchored, isinstance(triple.p, Repeat | Alternative) or triple.p in DIRECT
 
 
+def takes_seeds(user: object) -> bool:
+    """Whether it has a repeated path or a direct predicate."""
+    return any(find(user, Repeat)) or not DIRECT.keys().isdisjoint(find(user, Term))
+
+
 def seeded(select: Select, user: object, environment: Environment, in_graph: Iterable[Node] = ()) -> Environment:
-    """Adds what `select` binds to the seeds, if `user` has a repeated path or a direct predicate to start from it."""
-    if next(find(user, Repeat), None) is None and DIRECT.keys().isdisjoint(find(user, Term)):
-        return environment
-    certain = {v for v, value in select.bindings.items() if value.form is Form.ID and not value.nullable}
-    useful = [variable for variable in find(user, Variable) if variable in certain]
-    if not useful:
-        return environment
+    """Adds what `select` binds to the seeds, if `user` can start from it."""
+    return replace(environment, seeds={**environment.seeds, **_own_seeds(select, user, environment, in_graph)})
+
+
+def seeded_afresh(select: Select, user: object, environment: Environment) -> Environment:
+    """For OPTIONAL, MINUS and EXISTS. Only `select` may narrow those: a row dropped there is a row added here."""
+    return replace(environment, seeds=_own_seeds(select, user, environment))
+
+
+def _own_seeds(
+    select: Select, user: object, environment: Environment, in_graph: Iterable[Node] = ()
+) -> dict[Variable, Seeds]:
+    certain = [v for v, value in select.bindings.items() if value.form is Form.ID and not value.nullable]
+    if not (certain and takes_seeds(user) and (useful := [v for v in find(user, Variable) if v in certain])):
+        return {}
+    pins = {v: environment.seeds[v] for v in certain if v in environment.seeds and environment.seeds[v].is_pinned}
+    select.where(*(f"{select.bindings[v].sql} IN ({seeds.sql})" for v, seeds in pins.items()))
     table = select.materialize("bound")
-    seeds = {v: Seeds(f"SELECT {select.context.column(v)} FROM {table}", v in in_graph) for v in useful}
-    return replace(environment, seeds={**environment.seeds, **seeds})
+    return {v: Seeds(f"SELECT {select.context.column(v)} FROM {table}", v in in_graph, v in pins) for v in useful}
 
 
 def _matches(context: Context, triple: TriplePattern, environment: Environment) -> Select:
@@ -118,8 +132,9 @@ def _path(context: Context, triple: TriplePattern, environment: Environment) -> 
     assert isinstance(triple.p, Repeat)
     start, end, repeat = triple.s, triple.o, triple.p
 
-    def certainty(node: Node) -> tuple[bool, bool]:
-        return isinstance(node, Term), node in environment.seeds
+    def certainty(node: Node) -> tuple[bool, bool, bool]:
+        seeds = environment.seeds.get(node) if isinstance(node, Variable) else None
+        return isinstance(node, Term), seeds is not None, seeds is not None and seeds.is_pinned
 
     if certainty(end) > certainty(start):
         start, end, repeat = end, start, replace(repeat, path=Inverse(repeat.path))
