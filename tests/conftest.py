@@ -1,3 +1,4 @@
+import math
 import os
 
 import pytest
@@ -22,3 +23,9 @@ def regime_from_environment(monkeypatch):
 def patient_removal(monkeypatch):
     """A small closure would otherwise be computed anew after two rounds, and deleting would hardly be tested."""
     monkeypatch.setattr(retraction, "_FEWEST_ROUNDS", 1_000)
+
+
+@pytest.fixture(autouse=True)
+def queries_in_sql(monkeypatch):
+    """Or what a test covers would depend on how many queries its store had answered before."""
+    monkeypatch.setattr("rulec.query.memory.edges.FIRST_READ", math.inf)

@@ -16,8 +16,9 @@ from rulec.bench.results import Run, Status, status_of
 from rulec.bench.settings import VIOLATIONS_PER_RULE, Settings, duckdb_memory_limit
 from rulec.common.progress import silent
 from rulec.diagnostics import Error, RulecWarning
-from rulec.query.execution import Deadline, Options, Timeout, snapshot
+from rulec.query.execution import Options, snapshot
 from rulec.query.request import read_request
+from rulec.query.stopping import Deadline, Timeout
 from rulec.query.translate.statements import Statement
 from rulec.sql.build import quote
 from rulec.store.database import Database

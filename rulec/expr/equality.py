@@ -33,17 +33,27 @@ def equals_any(needle: Value, *members: Value) -> Value:
     compared += [member for alike in by_type.values() for member in (alike[:1] if alike in listed else alike)]
     searches = [search for alike in listed for search in _searches(needle, alike)]
 
-    def among(atom: Value, *others: Value) -> Value:
-        found = (
-            f"coalesce(list_contains({keys.sql}, {case((atom.is_(types), key(atom)))}), false)"
-            for ((types, key), _), keys in zip(searches, others[len(compared) :], strict=True)
-        )
-        return boolean(any_of(*found, *(truth(equal(atom, other)) for other in others[: len(compared)])))
+    def any_equal(atom: Value, *others: Value) -> Value:
+        return boolean(any_of(*(truth(equal(atom, other)) for other in others)))
 
-    others = [*compared, *(text(keys) for _, keys in searches)]
-    if needle.atomic:
-        return boolean(truth(among(needle.decoded(), *others) if searches else among(needle, *others)))
-    return boolean(truth(let_leniently([needle, *others], among)))
+    def among(value: Value, *others: Value) -> Value:
+        found = [
+            f"coalesce(list_contains({keys.sql}, {_key(value, *reading)}), false)"
+            for (reading, _), keys in zip(searches, others[len(compared) :], strict=True)
+        ]
+        operands = [value, *others[: len(compared)]]
+        return boolean(
+            any_of(*found, truth(any_equal(*operands) if value.atomic else let_leniently(operands, any_equal)))
+        )
+
+    # DuckDB hashes a list only outside a lambda, which is worth writing the needle again, unless that could nest.
+    arguments = [needle, *compared, *(text(keys) for _, keys in searches)]
+    is_repeatable = not needle.is_volatile and "list_contains(" not in needle.sql
+    return boolean(truth(among(*arguments) if is_repeatable else let_leniently(arguments, among)))
+
+
+def _key(value: Value, types: frozenset[str], key: Callable[[Value], str]) -> str:
+    return let([value], lambda atom: when(atom.is_(types), text(key(atom)))).sql
 
 
 def _searches(needle: Value, members: Sequence[Value]) -> Iterator[tuple[_Reading, str]]:

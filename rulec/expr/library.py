@@ -52,7 +52,7 @@ def _if(condition: Value, then: Value, otherwise: Value) -> Value:
     inside = "".join(branch.sql for branch in branches)
     if len(test.sql) >= len(inside) and "EXISTS" not in inside:
         return let([test], lambda atom: chosen(atom, *branches))
-    if len(test.sql) >= len(inside) or "random()" in test.sql or "uuid()" in test.sql:
+    if len(test.sql) >= len(inside) or test.is_volatile:
         return let_leniently([test, *branches], chosen)  # which computes both branches
     return chosen(test, *branches)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, is_dataclass, replace
 from enum import StrEnum
+from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 from rulec.diagnostics import Position
@@ -132,10 +133,17 @@ def find(root: object, kind: type[_Found]) -> Iterator[_Found]:
     """Every part of `root`, in any tuples and dataclasses, that is a `kind`, in the order written."""
     stack = [root]
     while stack:
-        part = stack.pop()
+        part: Any = stack.pop()
         if isinstance(part, kind):
             yield part
-        if isinstance(part, tuple | list) and not isinstance(part, Term):
-            stack.extend(reversed(part))
-        elif is_dataclass(part) and not isinstance(part, Variable | Position):
-            stack.extend(reversed(vars(part).values()))
+        if parts := _parts_of(part.__class__):
+            stack.extend(reversed(parts(part)))
+
+
+@cache
+def _parts_of(kind: type) -> Callable[[Any], Any] | None:
+    if issubclass(kind, Term | Variable | Position):
+        return None
+    if issubclass(kind, tuple | list):
+        return lambda items: items
+    return (lambda node: vars(node).values()) if is_dataclass(kind) else None

@@ -46,6 +46,11 @@ class Value:
         return self.constant is not None or not self.types or _NAME.fullmatch(self.sql) is not None
 
     @property
+    def is_volatile(self) -> bool:
+        """Whether two copies of the SQL might differ."""
+        return "random()" in self.sql or "uuid()" in self.sql
+
+    @property
     def lexical(self) -> str:
         if self.form is Form.NATIVE:
             return quote(self.constant.lexical) if self.constant else f"CAST({self.sql} AS VARCHAR)"

@@ -5,68 +5,49 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
+from rulec.query.memory.edges import EdgeCache, Subgraph
+from rulec.query.memory.state import Memory
 from rulec.rdf.ids import has_kind
 from rulec.rdf.terms import OWL, RDF, RDFS, Term, iri
 from rulec.sql.build import all_of, one_of, quote
 from rulec.store import dictionary
 from rulec.store.database import Database
-from rulec.store.prefixes import prefixes
 from rulec.store.schema import STORED_FACTS
 
 LARGE_TRIPLES = 20_000
 
 _IS_IRI = has_kind("id", "iri")
-_MOST_REMEMBERED = 100_000
 _DECLARATIONS = [iri(RDFS + "Class"), iri(OWL + "Class"), iri(RDF + "Property")] + [
     iri(f"{OWL}{kind}Property") for kind in ("Object", "Datatype", "Annotation")
 ]
 
 
-@dataclass
-class _Memory:
-    """Each look-up reads the whole dictionary. Terms are only ever added, so answers hold until it grows."""
-
-    size: int
-    has_classes: bool = False
-    prefixes: dict[str, str] = field(default_factory=dict)
-    datatypes: frozenset[str] | None = None
-    ids: dict[Term, int | None] = field(default_factory=dict)
-    iris: dict[str, list[str]] = field(default_factory=dict)
-    # These can be out of date, which may slow a query but cannot change its answer.
-    counts: dict[tuple[Term | None, ...], tuple[int, ...]] = field(default_factory=dict)
-
-
-_memories: WeakKeyDictionary[Database, _Memory] = WeakKeyDictionary()
-
-
 class Catalog:
-    def __init__(self, reader: Database, owner: Database | None = None) -> None:
-        """Answers are remembered for `owner`, so with one `reader` must see only what is committed."""
+    def __init__(self, reader: Database, memory: Memory | None = None) -> None:
         self._reader = reader
-        memory = None if owner is None else _memories.get(owner)
-        if memory and len(memory.ids) + len(memory.iris) > _MOST_REMEMBERED:
-            memory = None
-        if memory and reader.read_only:  # then nobody can have changed the file
-            self.has_classes, self.prefixes = memory.has_classes, memory.prefixes
-        else:
-            [(size, merged)] = reader.rows("SELECT count(*), (SELECT count(*) FROM _rulec.same) FROM _rulec.terms")
-            self.has_classes, self.prefixes = bool(merged), prefixes(reader)
-            if memory is None or memory.size != size:
-                memory = _Memory(size, self.has_classes, self.prefixes)
-        if owner is not None:
-            _memories[owner] = memory
-        self._memory = memory
+        self._memory = memory = memory or Memory.of(reader)
+        self.prefixes, self.has_classes, self.hides_facts = memory.prefixes, memory.has_classes, memory.hides_facts
+        self.merged = memory.merged
 
     def ids(self, terms: Iterable[Term]) -> dict[Term, int]:
         """The ids of those terms that the database has."""
-        wanted, known = set(terms), self._memory.ids
-        missing = [term for term in wanted if term not in known]
-        known.update({**dict.fromkeys(missing), **dictionary.lookup(self._reader, missing)})
-        return {term: id_ for term in wanted if (id_ := known[term]) is not None}
+        wanted, known, cached = set(terms), self._memory.terms.ids, self._memory.edges.ids
+        missing = [term for term in wanted if term not in known and term not in cached]
+        known.update({**dict.fromkeys(missing), **dictionary.lookup(self._reader, missing, self._memory.terms.size)})
+        return {term: id_ for term in wanted if (id_ := cached.get(term) or known[term]) is not None}
+
+    def edges(self, predicates: Iterable[Term]) -> Subgraph | None:
+        """Their triples, if they are worth having in memory."""
+        return self._memory.edges.of(self._reader, self.ids(predicates))
+
+    def detached(self) -> Catalog:
+        """For when the reader has gone. It has no triples, and no counts but those that it remembers."""
+        other = Catalog(self._reader, replace(self._memory, edges=EdgeCache()))
+        other._is_large = False
+        return other
 
     def graphs(self, names: Iterable[Term]) -> list[Term]:
         """Those of the names that a graph has."""
@@ -94,21 +75,22 @@ class Catalog:
 
     def datatypes(self) -> frozenset[str]:
         """Those of its literals. No SQL is written for others."""
-        if self._memory.datatypes is None:
+        if self._memory.terms.datatypes is None:
             rows = self._reader.rows("SELECT DISTINCT datatype FROM _rulec.terms WHERE datatype IS NOT NULL")
-            self._memory.datatypes = frozenset(datatype for (datatype,) in rows)
-        return self._memory.datatypes
+            self._memory.terms.datatypes = frozenset(datatype for (datatype,) in rows)
+        return self._memory.terms.datatypes
 
     def representatives(self, ids: Iterable[int]) -> dict[int, int]:
         """For those ids that another stands for in the stored facts, that other."""
-        listed = ", ".join(map(str, ids))
-        if not (listed and self.has_classes):
+        if self.merged is not None:
+            return {id_: self.merged[id_] for id_ in ids if id_ in self.merged}
+        if not (listed := ", ".join(map(str, ids))):
             return {}
         return dict(self._reader.rows(f"SELECT id, rep FROM _rulec.same WHERE id <> rep AND id IN ({listed})"))
 
     def statistics(self, pattern: tuple[Term | None, ...]) -> tuple[int, ...] | None:
         """A pattern's matches, then their distinct subjects, predicates and objects. None if the data is small."""
-        if pattern not in self._memory.counts:
+        if pattern not in self._memory.terms.counts:
             if not self._is_large:
                 return None
             ids = self.ids(term for term in pattern if term)
@@ -118,8 +100,8 @@ class Catalog:
             conditions = " AND ".join(f"{place} = {ids.get(term, 0)}" for place, term in places if term) or "true"
             distinct = ", ".join("1" if term else f"approx_count_distinct({place})" for place, term in places)
             sql = f"SELECT count(*), {distinct} FROM ({STORED_FACTS}) WHERE {conditions}"
-            [self._memory.counts[pattern]] = self._reader.rows(sql)
-        return self._memory.counts[pattern]
+            [self._memory.terms.counts[pattern]] = self._reader.rows(sql)
+        return self._memory.terms.counts[pattern]
 
     @cached_property
     def _is_large(self) -> bool:
@@ -128,7 +110,7 @@ class Catalog:
 
     def named(self, names: set[str]) -> dict[str, list[str]]:
         """For each local name its classes and properties, or failing those, any IRI that ends in it."""
-        known = self._memory.iris
+        known = self._memory.terms.iris
         if missing := [name for name in names if name not in known]:
             ends = " OR ".join(f"ends_with(lexical, {quote(name)})" for name in missing)
             sql = f"SELECT lexical FROM _rulec.terms WHERE {_IS_IRI} AND ({ends}) ORDER BY 1"

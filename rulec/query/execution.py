@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
-import threading
-import time
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager, suppress
+import copy
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
@@ -15,14 +13,16 @@ import duckdb
 from rulec.common.arguments import warn_unused
 from rulec.diagnostics import Error
 from rulec.expr.parsing.source import SourceText, bounded_recursion
-from rulec.expr.tree import find
 from rulec.expr.types import tagged_term
 from rulec.query import notices
 from rulec.query.catalog import Catalog
 from rulec.query.graphdb.reading import check_reading
 from rulec.query.kif import is_kif, parse_kif
+from rulec.query.memory.rewriting import finished, with_matches
+from rulec.query.memory.state import remembered
+from rulec.query.stopping import Deadline, interruptibly
 from rulec.query.translate.context import Context
-from rulec.query.translate.datasets import use_graphs
+from rulec.query.translate.datasets import reads_closure, use_graphs
 from rulec.query.translate.statements import Statement, statement
 from rulec.rdf.terms import Term
 from rulec.sparql.algebra import Dataset, Query, QueryForm
@@ -34,10 +34,6 @@ from rulec.store.database import Database
 Batch: TypeAlias = list[tuple[Any, ...]]
 
 _BATCH_ROWS = 20_000
-
-
-class Timeout(Error):
-    """A query that was stopped at its time limit."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +56,9 @@ class Options:
 class Prepared:
     form: QueryForm
     statement: Statement
+    batch: Batch | None  # the answers, if they were found without running it
     prefixes: dict[str, str]
+    whole: Callable[[], Statement] | None = None  # if the statement has a VALUES in the place of the patterns
 
     @property
     def gives_graph(self) -> bool:
@@ -78,9 +76,14 @@ class Snapshot:
     def __init__(self, database: Database, reader: Database, deadline: Deadline) -> None:
         self._database, self._reader, self._deadline = database, reader, deadline
 
-    def prepare(self, source: SourceText, options: Options, *, sparingly: bool = True) -> Prepared:
-        """`sparingly` is for those who run query after query, and keeps warnings from piling up."""
-        catalog = Catalog(self._reader, self._database)
+    def prepare(
+        self, source: SourceText, options: Options, *, sparingly: bool = True, at_once: bool = False
+    ) -> Prepared:
+        """`sparingly` is for those who run query after query, and keeps warnings from piling up.
+
+        With `at_once`, the caller wants only `answers`, so some of the work may be done here.
+        """
+        catalog = Catalog(self._reader, remembered(self._database, self._reader))
         known, mentions = dict(catalog.prefixes), Mentions()
         with bounded_recursion():
             query: Query
@@ -92,10 +95,13 @@ class Snapshot:
                     warn_unused("namespace", "it is for KIF's bare names, and this query is SPARQL")
             query = replace(query, dataset=options.dataset.over(query.dataset))
             known |= query.prefixes
-            context = Context(catalog, find(query, Term), known)
+            context = Context(catalog, query, known)
             check_reading(query, catalog, mentions)
             use_graphs(context, query, only=options.only, union=options.union_default_graph)
-            prepared = Prepared(query.form, statement(context, query), known)
+            if at_once and reads_closure(context) and (rest := with_matches(query, catalog)):
+                prepared = Prepared(query.form, *finished(rest, catalog), known, _for_later(context, query))
+            else:
+                prepared = Prepared(query.form, statement(context, query), None, known)
         warnings = [
             *notices.missing(notices.absent(notices.graphs_read(query), catalog), mentions),
             *notices.out_of_reach(query, catalog, mentions, options.only),
@@ -103,54 +109,34 @@ class Snapshot:
         notices.say(self._database, warnings, sparingly=sparingly)
         return prepared
 
+    def answers(self, prepared: Prepared) -> Generator[Batch, None, None]:
+        if prepared.batch is None:
+            yield from self.batches(prepared.statement.sql)
+        elif prepared.batch:
+            yield prepared.batch
+
     def batches(self, sql: str) -> Generator[Batch, None, None]:
         with query_errors(self._reader):
             self._deadline.check()
-            result = self._reader.connection.execute(sql)
-            while rows := result.fetchmany(_BATCH_ROWS):
+            connection = self._reader.connection
+            rows = interruptibly(connection, lambda: connection.execute(sql).fetchmany(_BATCH_ROWS))
+            while rows:
                 self._deadline.check()
                 yield rows
+                is_last = len(rows) < _BATCH_ROWS
+                rows = [] if is_last else interruptibly(connection, lambda: connection.fetchmany(_BATCH_ROWS))
+
+
+def _for_later(context: Context, query: Query) -> Callable[[], Statement]:
+    """Few ask for the SQL, and writing it takes longer than matching did. By then the store may be closed."""
+    context.catalog = context.catalog.detached()
+    return lambda: statement(copy.deepcopy(context, {id(context.catalog): context.catalog}), query)
 
 
 @contextmanager
 def snapshot(database: Database, timeout: float | None) -> Iterator[Snapshot]:
     with database.snapshot() as reader, Deadline(reader, timeout) as deadline:
         yield Snapshot(database, reader, deadline)
-
-
-class Deadline:
-    """Interrupts a connection when the time is up. DuckDB's own limit is global, so it would stop other work too."""
-
-    def __init__(self, database: Database, seconds: float | None) -> None:
-        self._connection = database.connection
-        self._seconds = min(seconds or math.inf, threading.TIMEOUT_MAX)
-        self._end = time.monotonic() + self._seconds
-        self._done = threading.Event()
-        self._watcher = None if seconds is None else threading.Thread(target=self._watch, daemon=True)
-
-    def __enter__(self) -> Deadline:
-        if self._watcher:
-            self._watcher.start()
-        return self
-
-    def __exit__(self, kind: object, failure: BaseException | None, traceback: object) -> None:
-        self._done.set()
-        if self._watcher:
-            self._watcher.join()
-        if isinstance(failure, Error):
-            self.check()
-
-    def check(self) -> None:
-        if time.monotonic() >= self._end:
-            raise Timeout(f"the query was stopped at its timeout of {self._seconds:g} s")
-
-    def _watch(self) -> None:
-        wait = self._seconds
-        # An interrupt that falls between two statements is lost, so repeat it.
-        while not self._done.wait(wait):
-            with suppress(duckdb.Error):  # the store was closed
-                self._connection.interrupt()
-            wait = 0.05
 
 
 @contextmanager

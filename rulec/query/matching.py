@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rulec.expr.tree import find
 from rulec.query.catalog import Catalog
+from rulec.query.stopping import interruptibly
 from rulec.query.translate.changes import CHANGES, changes_statement, new_terms
 from rulec.query.translate.context import Context
 from rulec.query.translate.datasets import use_graphs
@@ -21,8 +22,9 @@ def catalog_for(database: Database, operation: Modify, *more: Term) -> Catalog:
 
 def list_changes(database: Database, operation: Modify, catalog: Catalog) -> int:
     """Fills the table CHANGES, and returns how many of its terms were new to the dictionary. DuckDB's errors pass."""
-    context = Context(catalog, find(operation, Term), dict(catalog.prefixes))
+    context = Context(catalog, operation, dict(catalog.prefixes))
     use_graphs(context, operation)
     statement = changes_statement(context, operation)
-    database.connection.execute(f"CREATE OR REPLACE TEMP TABLE {CHANGES} AS {statement}").fetchall()
+    connection, sql = database.connection, f"CREATE OR REPLACE TEMP TABLE {CHANGES} AS {statement}"
+    interruptibly(connection, lambda: connection.execute(sql).fetchall())
     return int(database.value(new_terms()))

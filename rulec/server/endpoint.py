@@ -19,9 +19,10 @@ from starlette.routing import Route
 from rulec.api.store import Store
 from rulec.common.arguments import warn_unused
 from rulec.diagnostics import Error
-from rulec.query.execution import Options, Timeout, snapshot
+from rulec.query.execution import Options, snapshot
 from rulec.query.request import RequestText, read_request
 from rulec.query.results import formats
+from rulec.query.stopping import Timeout
 from rulec.server import protocol
 
 PATH = "/sparql"
@@ -72,10 +73,10 @@ class Endpoint:
         with ExitStack() as cleanup:
             spool = cleanup.enter_context(tempfile.SpooledTemporaryFile(_CHUNK_BYTES))
             with snapshot(self._store._database, self._options.timeout) as state:
-                prepared = state.prepare(source, replace(self._options, dataset=text.dataset))
+                prepared = state.prepare(source, replace(self._options, dataset=text.dataset), at_once=True)
                 offered = formats.GRAPH_TYPES if prepared.gives_graph else formats.SOLUTION_TYPES
                 format, media_type = protocol.negotiate(accept, offered)
-                with closing(state.batches(prepared.statement.sql)) as batches:
+                with closing(state.answers(prepared)) as batches:
                     for chunk in formats.serialized(prepared, batches, format):
                         spool.write(chunk)
             cleanup.pop_all()

@@ -55,7 +55,12 @@ class Database:
     @property
     def commits(self) -> object:
         """Compares equal for as long as nobody in this process commits a change."""
-        return self._shared.state
+        return self._shared.commits.state
+
+    @property
+    def writes(self) -> object:
+        """Like `commits`, but it also changes with any SQL of the user's that may have written."""
+        return self.commits, self._shared.users_sql.state
 
     def cursor(self) -> Database:
         """The same database on a connection of its own, for reading on any thread. It sees only what is committed."""
@@ -93,7 +98,7 @@ class Database:
     @contextmanager
     def lent_to_user(self) -> Iterator[None]:
         """For SQL of the user's that may write or change a setting. A progress callback need not wait."""
-        with self._shared.turn.lock:
+        with self._shared.turn.lock, self._shared.users_sql.making():
             self._shared.optimizer.switch_off((), self._connections.plain)
             self._open.keep()
             yield
@@ -149,7 +154,7 @@ class Database:
                 self.execute("BEGIN")
                 yield
                 self.execute("SELECT 1")  # fails if a swallowed error aborted the transaction; COMMIT would not
-                with self._shared.committing():
+                with self._shared.commits.making():
                     self.execute("COMMIT")
         except BaseException:
             self._has_failed = True

@@ -19,13 +19,14 @@ _MAX_RANGES = 16
 _ID_LIMIT = 1 << 31
 
 
-def lookup(database: Database, terms: Iterable[Term]) -> dict[Term, int]:
-    """The ids of those terms that the dictionary has."""
+def lookup(database: Database, terms: Iterable[Term], size: int | None = None) -> dict[Term, int]:
+    """The ids of those terms that the dictionary has. If its `size` is a few zones, asking those would not pay."""
     wanted = set(terms)
     if not wanted:
         return {}
     lexicals = ", ".join(quote(lexical) for lexical in sorted({term.lexical for term in wanted}))
-    searched = candidates(database, f"SELECT unnest([{lexicals}]) AS lexical")
+    is_small = size is not None and size >> _ZONE_BITS < 8
+    searched = "_rulec.terms" if is_small else candidates(database, f"SELECT unnest([{lexicals}]) AS lexical")
     found = _select(database, f"{searched} WHERE lexical IN ({lexicals})")
     return {term: id_ for id_, term in found.items() if term in wanted}
 

@@ -33,6 +33,24 @@ class WritersTurn:
                 self._work = None
 
 
+class Changes:
+    def __init__(self) -> None:
+        self._state: object | None = object()
+
+    @property
+    def state(self) -> object:
+        """Equal to an earlier value only if none has been made since, or is being made."""
+        return self._state or object()
+
+    @contextmanager
+    def making(self) -> Iterator[None]:
+        try:
+            self._state = None
+            yield
+        finally:
+            self._state = object()
+
+
 class Shared:
     def __init__(self) -> None:
         self.turn = WritersTurn()
@@ -40,20 +58,8 @@ class Shared:
         self.users: WeakSet[object] = WeakSet()
         self.borrowed = Borrowed()
         self.optimizer = Optimizer()
-        self._state: object | None = object()
-
-    @property
-    def state(self) -> object:
-        """Equal to an earlier value only if nothing has been committed since, or is being committed."""
-        return self._state or object()
-
-    @contextmanager
-    def committing(self) -> Iterator[None]:
-        try:
-            self._state = None
-            yield
-        finally:
-            self._state = object()
+        self.commits = Changes()
+        self.users_sql = Changes()  # that may have written
 
 
 _files: WeakValueDictionary[str, Shared] = WeakValueDictionary()

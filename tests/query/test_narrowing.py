@@ -70,7 +70,7 @@ def test_a_join_without_floats_tells_long_numbers_apart():
     assert found == ['"09007199254740993"', '"0e0"']
 
 
-@pytest.mark.parametrize("needle", ["?x", "COALESCE(?unbound, ?x, 1 / 0)"])
+@pytest.mark.parametrize("needle", ["?x", "COALESCE(?unbound, ?x, 1 / 0)", "IF(RAND() < 2, ?x, 0)"])
 @pytest.mark.parametrize("half", [0, 1])
 def test_a_list_finds_every_spelling(dirty, needle, half):
     chosen = [terms[-1 - half * (len(terms) > 1)] for terms in EQUAL[half::2]]

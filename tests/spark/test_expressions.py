@@ -100,6 +100,8 @@ TOPICS = {
     "comparisons": (
         OTHERS + NUMBERS + HUGE + TEXTS + TIMES,
         """?a = ?b; ?a < ?b; ?a >= ?b; ?a > 17; ?a <= "b"; ?a != 0.5; ?a IN (1, "a", :a, true, 2.5e0);
+        ?a IN (0, 1, 17, -3, -0.5, 0.7, 2.50, 1.0, 0e0, 1e-1, 2e23, 1e400, "a", "b", "abc", "", "P1D"^^xsd:duration,
+            "P1Y"^^xsd:duration, "P30D"^^xsd:duration, "PT0S"^^xsd:duration);
         ?a < "2000-01-01T00:00:00Z"^^xsd:dateTime""",
     ),
     "numbers": (

@@ -31,8 +31,8 @@ def run(database: Database, query: str | os.PathLike[str], options: Options, *, 
     source, base = read_request(query, "query", options.base)
     commits = database.commits
     with snapshot(database, options.timeout) as state:
-        prepared = state.prepare(source, replace(options, base=base), sparingly=False)
-        kept = None if stream else _kept(state.batches(prepared.statement.sql))
+        prepared = state.prepare(source, replace(options, base=base), sparingly=False, at_once=not stream)
+        kept = None if stream else _kept(state.answers(prepared))
         return Result(database, prepared, options.timeout, kept, commits)
 
 
@@ -64,7 +64,7 @@ class Result:
     @property
     def sql(self) -> str:
         """The one statement that answers the query. It runs in stock DuckDB on the same file."""
-        return self._prepared.statement.sql
+        return (self._prepared.whole() if self._prepared.whole else self._prepared.statement).sql
 
     @property
     def variables(self) -> list[str]:
@@ -144,7 +144,7 @@ class Result:
         return html_preview(self._prepared, self._batches(), self._length)
 
     def _batches(self) -> Iterator[Batch]:
-        return iter(self._kept) if self._kept is not None else self._stream(self.sql)
+        return iter(self._kept) if self._kept is not None else self._stream(self._prepared.statement.sql)
 
     def _stream(self, sql: str) -> Iterator[Batch]:
         with snapshot(self._database, self._timeout) as state:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from rulec.expr.tree import Variable
+from rulec.expr.tree import Aggregate, Variable, find
 from rulec.expr.types import RESOURCES, STRINGS, entry_columns, tag_of, type_of, types_of_datatypes
 from rulec.expr.values import Form, Value, constant
 from rulec.query.catalog import Catalog
 from rulec.rdf.ids import FIRST_BLANK_ID
 from rulec.rdf.terms import Term, abbreviate
+from rulec.sparql.algebra import Modify, Query
 from rulec.sql.build import comment, identifier, parenthesized, quote, select, union_all, values, with_tables
 
 
@@ -47,11 +49,11 @@ class Environment:
 
 
 class Context:
-    def __init__(self, catalog: Catalog, constants: Iterable[Term], prefixes: Mapping[str, str]) -> None:
-        self.catalog = catalog
+    def __init__(self, catalog: Catalog, request: Query | Modify, prefixes: Mapping[str, str]) -> None:
+        self.catalog, self._request = catalog, request
         objects = RESOURCES | STRINGS | types_of_datatypes(catalog.datatypes())
         self.types = {"s": RESOURCES, "p": frozenset({"iri"}), "o": objects}  # what each place of a triple can hold
-        self._ids = catalog.ids(constants)
+        self._ids = catalog.ids(find(request, Term))
         self._representatives = catalog.representatives(self._ids.values())
         self._prefixes = prefixes
         # Constants that the database lacks get ids from the far ends of the ranges, where nothing is stored.
@@ -77,6 +79,12 @@ class Context:
         self._ids |= new
         self._representatives |= self.catalog.representatives(new.values())
         return found
+
+    @cached_property
+    def uses(self) -> Counter[Variable]:
+        """How often the request mentions each variable. Empty if COUNT(DISTINCT *) reads them all unmentioned."""
+        reads_all = any(found.distinct and found.argument is None for found in find(self._request, Aggregate))
+        return Counter(() if reads_all else find(self._request, Variable))
 
     def names_in(self, environment: Environment) -> Mapping[Term, Term]:
         return environment.graph.names if isinstance(environment.graph, PseudoGraph) else self.names

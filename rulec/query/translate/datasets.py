@@ -14,7 +14,7 @@ from rulec.query.translate.names import OneName
 from rulec.rdf.terms import Term
 from rulec.sparql.algebra import Graph, Modify, Query
 from rulec.sql.build import FALSE, all_of, one_of
-from rulec.store.schema import SHOWN_FACTS
+from rulec.store.schema import SHOWN_FACTS, STORED_FACTS
 
 _NAMED, _CLOSURE, _EXPLICIT = "_rulec.named", "_rulec.closure", "_rulec.explicit"
 
@@ -30,6 +30,10 @@ class _Content:
 
 def use_graphs(context: Context, request: Query | Modify, *, only: str | None = None, union: bool = True) -> None:
     _Chooser(context, request, only, union).choose()
+
+
+def reads_closure(context: Context) -> bool:
+    return context.default_graph == _CLOSURE
 
 
 class _Chooser:
@@ -51,8 +55,8 @@ class _Chooser:
         names = self._one_name if restated and (ONE_NAME in self.listed or not self.dataset.same_as) else None
         context.names = names.constants if names else {}
         context.default_graph = self._table("default_graph", default, names)
-        if context.default_graph == _CLOSURE and context.catalog.has_classes:
-            context.stored_facts = context.view("stored", SHOWN_FACTS)
+        if reads_closure(context) and context.catalog.has_classes:
+            context.stored_facts = context.view("stored", SHOWN_FACTS if context.catalog.hides_facts else STORED_FACTS)
         for graph, content in pseudo.items():
             own = self._one_name if graph == ONE_NAME and content.inferred else names
             table = self._table(context.alias("pseudo_graph"), content, own)

@@ -35,9 +35,11 @@ def expand(select: Select, triples: Sequence[TriplePattern]) -> None:
     """Turns the matches of `triples` among the stored facts into their solutions."""
     if len(triples) > 1:  # one scan can stream
         select.materialize("matched")
+    few = select.context.catalog.merged
+    merged = ", ".join(map(str, few)) if few else "SELECT id FROM _rulec.same WHERE id <> rep"
     for variable, value in list(select.bindings.items()):
         member = select.context.alias("member")
-        select.where(f"{value.sql} NOT IN (SELECT id FROM _rulec.same WHERE id <> rep)")
+        select.where(f"{value.sql} NOT IN ({merged})")
         select.attach(f"_rulec.same {member}", [f"{member}.rep = {value.sql}"], outer=True)
         select.bind(variable, replace(value, sql=f"coalesce({member}.id, {value.sql})"))
     # A class can mix kinds of terms, so only now can generalised triples be told from those of RDF.

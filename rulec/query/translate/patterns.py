@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import assert_never
@@ -10,7 +11,7 @@ from rulec.expr.functions.comparisons import sort_keys
 from rulec.expr.functions.terms import UUID
 from rulec.expr.translate import SOLUTION, Scope
 from rulec.expr.tree import Call, Expression, Filter, Variable, find
-from rulec.expr.values import ERROR, Value, coalesce, either, text, unify
+from rulec.expr.values import ERROR, Value, coalesce, text, unify
 from rulec.query.translate import aggregates
 from rulec.query.translate.context import Context, Environment
 from rulec.query.translate.modifiers import drop_repeats, never_repeats, take_slice
@@ -18,14 +19,13 @@ from rulec.query.translate.names import with_names
 from rulec.query.translate.narrowing.anchors import anchored
 from rulec.query.translate.narrowing.equations import equations, separated, subjects_of, with_equations
 from rulec.query.translate.narrowing.keys import share_keys
-from rulec.query.translate.scans import all_graphs
+from rulec.query.translate.scans import all_graphs, listed
 from rulec.query.translate.select import POSITION, Select, union
 from rulec.query.translate.triples import join_triples, seeded, seeded_afresh
 from rulec.rdf.terms import Term
 from rulec.sparql import algebra
 from rulec.sparql.algebra import Basic, Extend, GraphPattern, Pipeline, PipelineStep, Project
-from rulec.sql import build
-from rulec.sql.build import FALSE, NULL, all_of, parenthesized
+from rulec.sql.build import FALSE, all_of, parenthesized
 
 _LONGEST_CHAIN = 2  # of BINDs that each read the one before
 
@@ -35,26 +35,33 @@ def translate(context: Context, pattern: GraphPattern, environment: Environment)
         case algebra.Union(branches):
             return union(context, [translate(context, branch, environment) for branch in branches])
         case algebra.Values():
-            select = _values(context, pattern)
+            select = listed(context, pattern)
         case algebra.Graph():
             select = _graph(context, pattern, environment)
         case Project():
             return _project(context, pattern, environment)
         case Basic() | Pipeline():
-            steps = pattern.steps if isinstance(pattern, Pipeline) else (pattern,)
-            unbound_graph = environment.keys and not (steps and _reads_graph(steps[0]))
-            select = all_graphs(context, *environment.keys) if unbound_graph else Select(context)
-            steps = tuple(separated(steps, environment.outer))
-            for n, (step, own) in enumerate(zip(steps, anchored(context, steps, environment), strict=True)):
-                if isinstance(step, algebra.GroupBy):
-                    select = _group(select, step, own)
-                else:
-                    _apply(select, step, own, steps[:n], steps[n + 1 :])
-            select.bindings.pop(SOLUTION, None)
-            return select
+            return _pipeline(context, pattern.steps if isinstance(pattern, Pipeline) else (pattern,), environment)
         case _:
             assert_never(pattern)
     _agree_with_outer(select, list(select.bindings), environment)
+    return select
+
+
+def _pipeline(context: Context, steps: Sequence[PipelineStep], environment: Environment) -> Select:
+    unbound_graph = environment.keys and not (steps and _reads_graph(steps[0]))
+    select = all_graphs(context, *environment.keys) if unbound_graph else Select(context)
+    steps = separated(steps, environment.outer)
+    in_binds: Counter[Variable] = Counter()
+    for n, (step, own) in enumerate(zip(steps, anchored(context, steps, environment), strict=True)):
+        if isinstance(step, algebra.GroupBy):
+            select = _group(select, step, own)
+        else:
+            _apply(select, step, own, steps[:n], steps[n + 1 :])
+        if isinstance(step, Extend):  # a chain of BINDs that kept all its links would be quadratic
+            in_binds.update(find(step, Variable))
+            select.keep([v for v in select.bindings if not 0 < in_binds[v] == context.uses[v]])
+    select.bindings.pop(SOLUTION, None)
     return select
 
 
@@ -163,23 +170,6 @@ def _as_variable(select: Select, expression: Expression, environment: Environmen
     variable = select.context.fresh("value")
     _extend(select, variable, expression, environment)
     return variable
-
-
-def _values(context: Context, values: algebra.Values) -> Select:
-    select = Select(context)
-    if not values.rows:
-        select.where(FALSE)
-        return select
-    columns = {}
-    for index, variable in enumerate(values.variables):
-        cells = [None if (term := row[index]) is None else context.stored(term) for row in values.rows]
-        if given := [cell for cell in cells if cell]:
-            select.bind(variable, either(given, "", nullable=len(given) < len(cells)))
-            columns[context.column(variable)] = [cell.sql if cell else NULL for cell in cells]
-    columns = columns or {"nothing": [NULL] * len(values.rows)}
-    rows = build.values(zip(*columns.values(), strict=True))
-    select.become("listed", f"FROM ({rows}) given({', '.join(columns)})", select.bindings)
-    return select
 
 
 def _graph(context: Context, graph: algebra.Graph, environment: Environment) -> Select:

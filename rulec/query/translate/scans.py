@@ -1,14 +1,16 @@
-"""One triple pattern as one read of the active graph."""
+"""One triple pattern as one read of the active graph, and VALUES as a table."""
 
 from __future__ import annotations
 
 from rulec.expr.tree import Node, Variable
 from rulec.expr.types import RESOURCES
-from rulec.expr.values import Form, Value
+from rulec.expr.values import Form, Value, either
 from rulec.query.translate.context import Context, Environment, PseudoGraph
 from rulec.query.translate.select import Select
 from rulec.rdf.terms import Term
-from rulec.sparql.algebra import AnyBut, TriplePattern
+from rulec.sparql.algebra import AnyBut, TriplePattern, Values
+from rulec.sql import build
+from rulec.sql.build import FALSE, NULL
 
 
 def scan(context: Context, triple: TriplePattern, environment: Environment) -> Select:
@@ -34,6 +36,23 @@ def scan(context: Context, triple: TriplePattern, environment: Environment) -> S
         else:
             assert isinstance(node, Variable | Term)
             put(select, node, Value(f"{alias}.{place}", Form.ID, context.types[place], nullable=False))
+    return select
+
+
+def listed(context: Context, values: Values) -> Select:
+    select = Select(context)
+    if not values.rows:
+        select.where(FALSE)
+        return select
+    columns = {}
+    for index, variable in enumerate(values.variables):
+        cells = [None if (term := row[index]) is None else context.stored(term) for row in values.rows]
+        if given := [cell for cell in cells if cell]:
+            select.bind(variable, either(given, "", nullable=len(given) < len(cells)))
+            columns[context.column(variable)] = [cell.sql if cell else NULL for cell in cells]
+    columns = columns or {"nothing": [NULL] * len(values.rows)}
+    rows = build.values(zip(*columns.values(), strict=True))
+    select.become("listed", f"FROM ({rows}) given({', '.join(columns)})", select.bindings)
     return select
 
 
