@@ -46,6 +46,7 @@ def test_random_queries_under_equality(seed, monkeypatch, tmp_path):
     """Classes of things, of predicates, and of a literal with an IRI, which makes generalised triples."""
     if seed % 2:
         monkeypatch.setattr("rulec.query.catalog.LARGE_TRIPLES", 0)
+        monkeypatch.setattr("rulec.query.memory.state._MOST_MERGED", 0)
     rng = random.Random(seed)
     pairs = [rng.sample(NODES, 2), rng.sample(PREDICATES, 2), (":e", rng.choice(NODES)), (rng.choice(NODES), '"x"')]
     trig = random_trig(rng) + "".join(f"{one} <{OWL}sameAs> {other} ." for one, other in pairs)

@@ -21,13 +21,13 @@ _MOST_BYTES = 64_000_000
 _TRIPLE_BYTES = 400  # with two terms of its own, but without their text
 
 
-class Edges(NamedTuple):
+class Neighbours(NamedTuple):
     objects: Mapping[Term, list[Term]]  # of each subject
     subjects: Mapping[Term, list[Term]]
 
 
 class Subgraph(NamedTuple):
-    edges: Mapping[Term, Edges]  # a predicate that is not here has no triples
+    edges: Mapping[Term, Neighbours]  # a predicate that is not here has no triples
     nodes: Container[Term]  # at least their subjects and objects, and only the whole graph's
 
 
@@ -35,7 +35,7 @@ class EdgeCache:
     def __init__(self) -> None:
         self.ids: dict[Term, int] = {}  # of all subjects and objects here
         self._terms: dict[int, Term] = {}
-        self._edges: dict[int, Edges] = {}
+        self._edges: dict[int, Neighbours] = {}
         self._sizes: dict[int, int] = {}
         self._asked: Counter[int] = Counter()
         self._room = _MOST_BYTES
@@ -82,4 +82,4 @@ class EdgeCache:
         for s, o in pairs:
             objects[terms[s]].append(terms[o])
             subjects[terms[o]].append(terms[s])
-        self._edges[predicate] = Edges(dict(objects), dict(subjects))
+        self._edges[predicate] = Neighbours(dict(objects), dict(subjects))
