@@ -119,12 +119,12 @@ class Snapshot:
         with query_errors(self._reader):
             self._deadline.check()
             connection = self._reader.connection
-            rows = interruptibly(connection, lambda: connection.execute(sql).fetchmany(_BATCH_ROWS))
+            rows = interruptibly(connection, sql, lambda: connection.execute(sql).fetchmany(_BATCH_ROWS))
             while rows:
                 self._deadline.check()
                 yield rows
                 is_last = len(rows) < _BATCH_ROWS
-                rows = [] if is_last else interruptibly(connection, lambda: connection.fetchmany(_BATCH_ROWS))
+                rows = [] if is_last else interruptibly(connection, sql, lambda: connection.fetchmany(_BATCH_ROWS))
 
 
 def _for_later(context: Context, query: Query) -> Callable[[], Statement]:

@@ -26,5 +26,5 @@ def list_changes(database: Database, operation: Modify, catalog: Catalog) -> int
     use_graphs(context, operation)
     statement = changes_statement(context, operation)
     connection, sql = database.connection, f"CREATE OR REPLACE TEMP TABLE {CHANGES} AS {statement}"
-    interruptibly(connection, lambda: connection.execute(sql).fetchall())
+    interruptibly(connection, sql, lambda: connection.execute(sql).fetchall())
     return int(database.value(new_terms()))

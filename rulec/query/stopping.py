@@ -58,9 +58,14 @@ class Deadline:
             pause = _REPEAT_SECONDS
 
 
-def interruptibly(connection: duckdb.DuckDBPyConnection, work: Callable[[], _Outcome]) -> _Outcome:
-    """DuckDB looks for signals only between tasks, and a whole recursion is one. So the main thread stays out of it."""
-    if threading.current_thread() is not threading.main_thread():
+def interruptibly(connection: duckdb.DuckDBPyConnection, sql: str, work: Callable[[], _Outcome]) -> _Outcome:
+    """Does the work of running `sql`, or of fetching from it.
+
+    DuckDB looks for signals only between tasks, and one with a recursion or a costly function can be very long. So the
+    main thread only waits for those, which costs half a millisecond.
+    """
+    has_long_tasks = "RECURSIVE" in sql or "lambda " in sql
+    if not has_long_tasks or threading.current_thread() is not threading.main_thread():
         return work()
     outcome: Future[_Outcome] = Future()
 
