@@ -42,7 +42,7 @@ class Backend(Protocol):
 
 @runtime_checkable
 class UpdatableBackend(Backend, Protocol):
-    """One that can also delete, that has DuckDB's recursive CTEs, and that outlives a run."""
+    """One that can also delete, that has all of DuckDB's SQL, and that outlives a run."""
 
     def change(self, statement: str) -> int:
         """Returns the number of rows changed."""

@@ -8,7 +8,7 @@ from itertools import chain
 
 from rulec.diagnostics import Error
 from rulec.engine.analyze import analyze, analyze_listed
-from rulec.engine.backend import Backend, StepFacts
+from rulec.engine.backend import Backend, StepFacts, UpdatableBackend
 from rulec.plan.logical.clauses import Clause, Nested
 from rulec.plan.logical.strata import Plan
 from rulec.plan.physical import tuning
@@ -44,6 +44,7 @@ def table_of(context: int) -> str:
 class Facts:
     def __init__(self, backend: Backend, plan: Plan, ids: Mapping[Term, int], clock: int) -> None:
         self._backend = backend
+        self.is_on_duckdb = isinstance(backend, UpdatableBackend)
         self._unwritten: dict[str, list[StepFacts]] = defaultdict(list)  # by table
         self._unwritten_rows = 0
         self.plan = plan

@@ -1,4 +1,4 @@
-"""The lowering that runs statements as it goes: to enter new terms in the dictionary, and to look for hubs."""
+"""The lowering that runs statements as it goes: to enter new terms in the dictionary, and to plan joins by the data."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ from itertools import count
 
 from rulec.diagnostics import Error
 from rulec.engine.facts import Facts
+from rulec.engine.shapes.equations import with_hash_keys
 from rulec.engine.shapes.hubs import blows_up, cyclic_join_in, joined_by_weight
 from rulec.expr.types import TAG, untagged
 from rulec.plan.logical.clauses import Clause
 from rulec.plan.logical.cycles import place_of
-from rulec.plan.physical.joins import Extended, Grouped, JoinTree
+from rulec.plan.optimisations import Optimisation
+from rulec.plan.physical.joins import Extended, Filtered, Grouped, JoinTree
 from rulec.rdf import skolem
 from rulec.sql.build import select, subquery
 from rulec.sql.lowering import computing
@@ -49,6 +51,8 @@ class Staging(Lowering):
     def __init__(self, facts: Facts, clause: Clause) -> None:
         self._facts = facts
         self._clause = clause
+        # Spark lacks the functions that the keys need.
+        self._may_hash = Optimisation.JOIN_ORDER in facts.plan.optimisations and facts.is_on_duckdb
         self._numbers = count(1)
         self._tables: dict[str, str] = {}  # by their query
         self._interned: set[str] = set()
@@ -56,6 +60,8 @@ class Staging(Lowering):
         self._reused: dict[JoinTree, str] = {}
 
     def matches(self, tree: JoinTree, columns: Columns | None = None) -> str:
+        if isinstance(tree, Filtered) and self._may_hash:
+            tree = with_hash_keys(self, self.table, tree)
         cyclic = None if tree in self._without_hubs else cyclic_join_in(self._facts, tree)
         if cyclic:
             self._without_hubs.update(cyclic.joins[:-1])

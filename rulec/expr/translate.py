@@ -99,12 +99,16 @@ class Scope:
 def condition_on_entries(
     expression: Expression, aliases: Mapping[str, str], types: frozenset[str] = ANY, *, with_owl_values: bool = False
 ) -> str:
+    return scope_of_entries(aliases, types, with_owl_values=with_owl_values).condition(expression)
+
+
+def scope_of_entries(aliases: Mapping[str, str], types: frozenset[str], *, with_owl_values: bool = False) -> Scope:
     """For variables that each stand for a row with the `entry_columns`, given by its alias."""
 
     def entry(variable: Variable) -> Value:
         return Value(aliases[variable.name], Form.ROW, types, nullable=False, has_owl_value=with_owl_values)
 
-    return Scope(entry).condition(expression)
+    return Scope(entry)
 
 
 def _is_arithmetic(expression: Expression) -> bool:

@@ -20,7 +20,7 @@ from rulec.query.graphdb.reading import check_reading
 from rulec.query.kif import is_kif, parse_kif
 from rulec.query.memory.rewriting import finished, with_matches
 from rulec.query.memory.state import remembered
-from rulec.query.stopping import Deadline, interruptibly
+from rulec.query.stopping import Deadline
 from rulec.query.translate.context import Context
 from rulec.query.translate.datasets import reads_closure, use_graphs
 from rulec.query.translate.statements import Statement, statement
@@ -30,6 +30,7 @@ from rulec.sparql.mentions import Mentions
 from rulec.sparql.requests import parse_query
 from rulec.store import faults
 from rulec.store.database import Database
+from rulec.store.interrupts import interruptibly
 
 Batch: TypeAlias = list[tuple[Any, ...]]
 

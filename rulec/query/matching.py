@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from rulec.expr.tree import find
 from rulec.query.catalog import Catalog
-from rulec.query.stopping import interruptibly
 from rulec.query.translate.changes import CHANGES, changes_statement, new_terms
 from rulec.query.translate.context import Context
 from rulec.query.translate.datasets import use_graphs
@@ -12,6 +11,7 @@ from rulec.rdf.terms import Term
 from rulec.sparql.algebra import Modify
 from rulec.store import dictionary
 from rulec.store.database import Database
+from rulec.store.interrupts import interruptibly
 
 
 def catalog_for(database: Database, operation: Modify, *more: Term) -> Catalog:

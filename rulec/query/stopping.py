@@ -1,23 +1,17 @@
-"""Stopping a statement: at its time limit, or on Ctrl-C."""
+"""Stops a query at its time limit."""
 
 from __future__ import annotations
 
 import math
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Future, wait
 from contextlib import suppress
-from typing import TypeVar
 
 import duckdb
 
 from rulec.diagnostics import Error
 from rulec.store.database import Database
-
-_Outcome = TypeVar("_Outcome")
-
-_REPEAT_SECONDS = 0.05  # an interrupt that falls between two statements is lost
+from rulec.store.interrupts import REPEAT_SECONDS
 
 
 class Timeout(Error):
@@ -55,32 +49,4 @@ class Deadline:
         while not self._done.wait(pause):
             with suppress(duckdb.Error):  # the store was closed
                 self._connection.interrupt()
-            pause = _REPEAT_SECONDS
-
-
-def interruptibly(connection: duckdb.DuckDBPyConnection, sql: str, work: Callable[[], _Outcome]) -> _Outcome:
-    """Does the work of running `sql`, or of fetching from it.
-
-    DuckDB looks for signals only between tasks, and one with a recursion or a costly function can be very long. So the
-    main thread only waits for those, which costs half a millisecond.
-    """
-    has_long_tasks = "RECURSIVE" in sql or "lambda " in sql
-    if not has_long_tasks or threading.current_thread() is not threading.main_thread():
-        return work()
-    outcome: Future[_Outcome] = Future()
-
-    def run() -> None:
-        if outcome.set_running_or_notify_cancel():
-            try:
-                outcome.set_result(work())
-            except BaseException as failure:
-                outcome.set_exception(failure)
-
-    try:
-        threading.Thread(target=run, daemon=True).start()
-        return outcome.result()
-    finally:
-        while not (outcome.cancel() or outcome.done()):
-            with suppress(duckdb.Error):
-                connection.interrupt()
-            wait([outcome], _REPEAT_SECONDS)
+            pause = REPEAT_SECONDS

@@ -17,6 +17,7 @@ import duckdb
 from rulec.diagnostics import Error
 from rulec.sql.build import quote
 from rulec.store import faults
+from rulec.store.interrupts import interruptibly
 from rulec.store.opening import OpenFile
 from rulec.store.sharing import WritersTurn
 
@@ -118,7 +119,8 @@ class Database:
         with self.plain_errors():
             if self._passes_off:  # a reader may have come or gone
                 self._shared.optimizer.switch_off(self._passes_off, self._connections.plain)
-            return self.connection.execute(sql, parameters).fetchall()
+            connection = self.connection
+            return interruptibly(connection, sql, lambda: connection.execute(sql, parameters).fetchall())
 
     def execute(self, sql: str, parameters: Sequence[object] | None = None) -> None:
         self.rows(sql, parameters)

@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import rulec
+from rulec.plan.physical import tuning
 from rulec.store.schema import Origin
 from tests.engine.support import closure, data_file, facts, materialized, pie
 from tests.proofs.support import verify
@@ -136,6 +137,31 @@ def test_a_recursion_thousands_deep_is_one_statement(tmp_path, statements):
         assert len(statements) < 100
         with pytest.raises(rulec.Error, match="more triples than the 1,000 allowed"):
             store.materialize(max_inferred=1_000)
+
+
+@pytest.mark.parametrize("test", ["?x = ?y", "STR(?x) = STR(?y) && ?a != ?b", "sameTerm(?y, ?x)", "?x + 1 = ?y"])
+@pytest.mark.parametrize("beside", ["empty", "sameas"])
+def test_a_filter_that_equates_two_premises_finds_what_a_query_does(test, beside, tmp_path, monkeypatch, statements):
+    monkeypatch.setattr(tuning, "CHEAP", 0)
+    values = ["1", "01", "2.0", "1e0", "'0.1'^^xsd:float", "0.1", "'1'", "'1'@en", "'NaN'^^xsd:double", "'x'^^xsd:int"]
+    values += [
+        ":i",
+        ":j",
+        "[]",
+        "true",
+        "'2020-01-01T01:00:00+01:00'^^xsd:dateTime",
+        "'2020-01-01T00:00:00Z'^^xsd:dateTime",
+    ]
+    lines = (f":a{n} :name {value} . :b{n} :title {value} ." for n, value in enumerate(values))
+    (tmp_path / "data.ttl").write_text(PREFIXES + ":i owl:sameAs :j ." * (beside == "sameas") + "\n".join(lines))
+    body = f"{{ ?a :name ?x . ?b :title ?y FILTER({test}) }}"
+    (tmp_path / "rules.srl").write_text(f"{PREFIXES} RULE {{ ?a :matches ?b }} WHERE {body}")
+    with rulec.connect() as store:
+        store.materialize(beside, tmp_path / "rules.srl", sources=tmp_path / "data.ttl")
+        assert any("hash(" in sql for sql in statements)
+        found = set(store.query("SELECT ?a ?b { ?a :matches ?b }"))
+        # Under `||` no equation is hashed.
+        assert found == set(store.query(f"SELECT ?a ?b {body.replace(test, f'({test}) || !BOUND(?a)')}")) != set()
 
 
 def test_declared_datatypes_are_not_tried_on_every_literal(owl):

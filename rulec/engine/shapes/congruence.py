@@ -19,17 +19,17 @@ from rulec.sql.build import TRUE, select, subquery
 from rulec.sql.lowering.joins import matches
 from rulec.store.schema import Origin
 
-Key = tuple[int, ...]  # a clause's number, then terms
+SharedKey = tuple[int, ...]  # a clause's number, then terms
 Link = tuple[int, int]
 
 
 class Congruence:
     def __init__(self) -> None:
         self._parents: dict[int, int] = {}
-        self._things: dict[Key, tuple[list[int], list[int]]] = {}  # on each side
-        self._uses: dict[int, list[Key]] = defaultdict(list)  # some of them outdated
+        self._things: dict[SharedKey, tuple[list[int], list[int]]] = {}  # on each side
+        self._uses: dict[int, list[SharedKey]] = defaultdict(list)  # some of them outdated
 
-    def add(self, key: Key, side: int, things: Iterable[int]) -> None:
+    def add(self, key: SharedKey, side: int, things: Iterable[int]) -> None:
         if key not in self._things:
             self._things[key] = [], []
             for term in key[1:]:
@@ -39,14 +39,14 @@ class Congruence:
     def rounds(self) -> Iterator[list[Link]]:
         changed = list(self._things)
         while True:
-            outdated: list[Key] = []
+            outdated: list[SharedKey] = []
             links = [link for key in changed for link in self._pairs(key) if self._merge(*link, outdated)]
             if not links:
                 return
             yield links
             changed = [self._renamed(key) for key in outdated if key in self._things]
 
-    def _pairs(self, key: Key) -> list[Link]:
+    def _pairs(self, key: SharedKey) -> list[Link]:
         left, right = self._things[key]
         if not (left and right):
             return []
@@ -59,14 +59,14 @@ class Congruence:
             self._parents[term] = term = self._parents.get(parent, parent)
         return term
 
-    def _merge(self, first: int, second: int, outdated: list[Key]) -> bool:
+    def _merge(self, first: int, second: int, outdated: list[SharedKey]) -> bool:
         lost, kept = sorted((self._root(first), self._root(second)), key=lambda root: len(self._uses[root]))
         if lost != kept:
             self._parents[lost] = kept
             outdated += self._uses.pop(lost)
         return lost != kept
 
-    def _renamed(self, old: Key) -> Key:
+    def _renamed(self, old: SharedKey) -> SharedKey:
         new = (old[0], *map(self._root, old[1:]))
         for side, things in enumerate(self._things.pop(old)):
             self.add(new, side, things)

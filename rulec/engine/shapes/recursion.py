@@ -12,7 +12,6 @@ from dataclasses import replace
 from math import inf
 
 from rulec.engine.analyze import analyze
-from rulec.engine.backend import UpdatableBackend
 from rulec.engine.facts import Facts, table_of
 from rulec.engine.staging import Staging, blaming
 from rulec.expr.tree import Variable
@@ -60,7 +59,7 @@ class DeepRecursion:
         """The clauses to run ahead now, if their rounds so far have cost about as much as that would."""
         is_due, self._is_due = self._is_due, False
         is_allowed = is_due and Optimisation.RECURSION in self._facts.plan.optimisations
-        if not (is_allowed and isinstance(self._facts.backend, UpdatableBackend)):
+        if not (is_allowed and self._facts.is_on_duckdb):
             return []
         [(costliest, _)] = self._spent.most_common(1)
         return [clause for clause, rounds in self._rounds.items() if 4 * rounds >= self._rounds[costliest]]

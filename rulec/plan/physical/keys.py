@@ -22,15 +22,15 @@ from rulec.plan.physical.statistics import MAIN
 from rulec.plan.physical.variants import Variant, narrowed_scans
 
 
-class Side(NamedTuple):
+class KeyedSide(NamedTuple):
     tree: JoinTree  # gives the key and the thing
     thing: str
     most: float  # an estimate of the things that errs on the high side
 
 
 class Sides(NamedTuple):
-    left: Side
-    right: Side
+    left: KeyedSide
+    right: KeyedSide
     key: tuple[str, ...]
     domains: Domains
     substitutes: bool  # whether the right side holds of a key's other names too
@@ -56,14 +56,14 @@ def sides_of(bound: BoundClause, patterns: Sequence[IdPattern], optimisations: S
     if not all(check.variables <= on_left or check.variables <= on_right - key for check in needed):
         return None
 
-    def side(leaves: Sequence[JoinTree], slots: Set[str], thing: str) -> Side:
+    def side(leaves: Sequence[JoinTree], slots: Set[str], thing: str) -> KeyedSide:
         most = min(leaf.rows for leaf in leaves if thing in leaf.distinct)
         members = {member: source for member, source in bound.members.items() if member in slots}
         part = replace(bound, outputs={Variable(slot): slot for slot in (*sorted(key), thing)}, members=members)
         planner = BodyPlanner(reorder=Optimisation.JOIN_ORDER in optimisations)
         tree = planner.tree(part, leaves, [check for check in bound.checks if check.variables <= slots])
         assert tree is not None
-        return Side(tree, thing, most)
+        return KeyedSide(tree, thing, most)
 
     substitutes = all(scan.context == MAIN for scan in right)
     return Sides(side(left, on_left, x), side(right, on_right, y), tuple(sorted(key)), domains, substitutes)

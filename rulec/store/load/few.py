@@ -15,10 +15,10 @@ from rulec.store.database import Database
 
 _FEW_BYTES = 5_000
 
-Quad = tuple[Term, ...]  # without its graph if it has none
+TermRow = tuple[Term, ...]  # without its graph if it has none
 
 
-def few_quads(batch: Sequence[Lines]) -> list[Quad] | None:
+def few_quads(batch: Sequence[Lines]) -> list[TermRow] | None:
     if sum(lines.path.stat().st_size for lines in batch) > _FEW_BYTES:
         return None
     import pyoxigraph
@@ -42,7 +42,7 @@ def few_quads(batch: Sequence[Lines]) -> list[Quad] | None:
     return quads
 
 
-def encode_few(database: Database, quads: Sequence[Quad], *, graph: int | None, intern: bool) -> None:
+def encode_few(database: Database, quads: Sequence[TermRow], *, graph: int | None, intern: bool) -> None:
     """As `rulec.store.load.encoding.encode` does."""
     terms = sorted({term for quad in quads for term in quad}, key=str)
     ids = (dictionary.intern if intern else dictionary.lookup)(database, terms)

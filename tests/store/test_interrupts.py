@@ -6,7 +6,7 @@ import signal
 import duckdb
 import pytest
 
-from rulec.query.stopping import interruptibly
+from rulec.store.interrupts import interruptibly
 
 ENDLESS = "WITH RECURSIVE t(n) AS (SELECT 1 UNION ALL FROM t) SELECT count(*) FROM t"
 
