@@ -316,7 +316,7 @@ class Store:
         from rulec.api.checking import value_clashes
         from rulec.owl import ignored_constructs
 
-        with self._reasoning() as maintainer:
+        with self._reasoning() as maintainer, seldom_collecting():
             facts = maintainer.reasoner().facts
             ignored = ignored_constructs(self._database, facts.plan.ruleset, loaded) if of_axioms else []
             return [*ignored, *value_clashes(self._database, facts)]

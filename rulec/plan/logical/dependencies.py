@@ -10,7 +10,7 @@ from typing import assert_never
 from rulec.expr.tree import Filter, Node, Variable
 from rulec.plan.logical.clauses import Clause, new_node
 from rulec.rdf.terms import Term
-from rulec.rules.model import Atom, NotBlank, NotLiteral, Unequal, condition_variables
+from rulec.rules.model import Atom, NotBlank, NotLiteral, Unequal, condition_nodes, condition_variables
 
 _ANY = "a variable"
 
@@ -29,15 +29,21 @@ def feeders(clauses: Sequence[Clause]) -> dict[Clause, list[list[Clause]]]:
         return [clause for key in product([premise.context], predicates, objects) for clause in index.get(key, ())]
 
     is_fussy = {clause: _may_clash(clause.head, clause) or bool(_new_nodes(clause)) for clause in clauses}
+    forms: dict[Hashable, int] = {}
+    form_of = {clause: forms.setdefault(_form(clause.head, clause), len(forms)) for clause in clauses}
+    verdicts: dict[Hashable, dict[int, bool]] = defaultdict(dict)
 
     def feeding(consumer: Clause, premise: Atom) -> list[Clause]:
         """Unification is slow, and seldom has more to say than the index."""
         is_plain = not _may_clash(premise, consumer)
-        return [
-            producer
-            for producer in candidates(premise)
-            if (is_plain and not is_fussy[producer]) or can_feed(producer, consumer, premise)
-        ]
+        known = verdicts[_form(premise, consumer)]
+
+        def feeds(producer: Clause) -> bool:
+            if (form := form_of[producer]) not in known:
+                known[form] = (is_plain and not is_fussy[producer]) or can_feed(producer, consumer, premise)
+            return known[form]
+
+        return list(filter(feeds, candidates(premise)))
 
     consumers = (*clauses, *(nested.body for clause in clauses for nested in clause.nested))
     return {clause: [feeding(clause, atom) for atom in clause.premises] for clause in dict.fromkeys(consumers)}
@@ -47,11 +53,26 @@ def _new_nodes(clause: Clause) -> list[Variable]:
     return [*(node.variable for node in clause.fresh), *filter(None, map(new_node, clause.operators))]
 
 
+def _constraints(atom: Atom, clause: Clause) -> list[Unequal | NotBlank]:
+    """Those that unifying the atom can break."""
+    breakable = (condition for condition in clause.conditions if isinstance(condition, Unequal | NotBlank))
+    return [condition for condition in breakable if condition_variables(condition) <= set(atom.variables)]
+
+
+def _form(atom: Atom, clause: Clause) -> Hashable:
+    """All that unification depends on."""
+
+    def place(node: Node) -> Term | int:
+        return node if isinstance(node, Term) else atom.nodes.index(node)
+
+    constraints = frozenset(tuple(map(place, condition_nodes(each))) for each in _constraints(atom, clause))
+    new = frozenset(place(node) for node in _new_nodes(clause) if node in atom.nodes)
+    return *map(place, atom.nodes), atom.context, constraints, new
+
+
 def _may_clash(atom: Atom, clause: Clause) -> bool:
     """Whether an atom can fail to unify with another that agrees with it on context, predicate and object."""
-    own = set(atom.variables)
-    constrained = any(condition_variables(condition) <= own for condition in clause.conditions)
-    return constrained or isinstance(atom.s, Term) or len(set(atom.nodes)) < 3
+    return bool(_constraints(atom, clause)) or isinstance(atom.s, Term) or len(set(atom.nodes)) < 3
 
 
 def can_feed(producer: Clause, consumer: Clause, premise: Atom) -> bool:

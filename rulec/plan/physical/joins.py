@@ -140,7 +140,7 @@ def scan_of(extent: Extent, domains: Domains, representatives: Mapping[str, str]
     if pattern.step:
         distinct[pattern.step] = len(extent.segments)
     segments = extent.segments
-    large = sum(segment.rows for segment in segments) > tuning.SMALL
+    large = sum(segment.rows for segment in segments) > min(tuning.SMALL, tuning.NARROWED)
     restrictions = {
         place: domains[slot]
         for place, slot in enumerate(pattern.slots)

@@ -68,6 +68,12 @@ class Extent:
     objects: Set[int] | None = None
 
     @property
+    def is_wide(self) -> bool:
+        """Whether it has many facts, and more objects than a schema has classes."""
+        summary = self.pattern.summary
+        return summary.object_count.largest > tuning.FEW_GROUPS and summary.rows(self.pattern.window) > tuning.NARROWED
+
+    @property
     def predicates(self) -> set[int]:
         return {segment.predicate for segment in self.segments}
 
@@ -95,21 +101,27 @@ def narrow(extents: Sequence[Extent], checks: Sequence[Check], domains: Domains)
     """Semi-joins the extents with each other, filling in `domains`. False if that shows that nothing can match."""
     waiting = list(extents)
     done: list[Extent] = []
+    # Python looks at a fact as long as SQL does at hundreds, so only a large join repays going through a long list.
+    total = sum(extent.rows for extent in extents)
+    most = min(tuning.SMALL, max(tuning.NARROWED, total / tuning.SCANNED_PER_NARROWED))
     while waiting:
         # Smallest first, and among those the ones that known values already restrict.
-        extent = min(waiting, key=lambda e: (e.rows > tuning.SMALL, domains.keys().isdisjoint(e.pattern.slots), e.rows))
+        extent = min(waiting, key=lambda e: (e.rows > most, domains.keys().isdisjoint(e.pattern.slots), e.rows))
         waiting = [other for other in waiting if other is not extent]
-        if not _restrict(extent, checks, domains):
+        if not _restrict(extent, checks, domains, most):
             return False
         done.append(extent)
-    return all(_restrict(extent, checks, domains) for extent in done[-2::-1])
+    return all(_restrict(extent, checks, domains, most) for extent in done[-2::-1])
 
 
-def _restrict(extent: Extent, checks: Sequence[Check], domains: Domains) -> bool:
+def _restrict(extent: Extent, checks: Sequence[Check], domains: Domains, most: float) -> bool:
     slots = extent.pattern.slots
     allowed = [{slot} if isinstance(slot, int) else domains.get(slot) for slot in slots]
+    if extent.is_wide:
+        # Its scan will not test for many values, so it gives all its rows, whatever the join keeps of them.
+        allowed[::2] = (ids if ids and len(ids) <= tuning.LISTED_VALUES else None for ids in allowed[::2])
     if extent.triples is None:
-        _count(extent, allowed, checks)
+        _count(extent, allowed, checks, most)
     if extent.triples is not None:
         extent.triples = _filter(extent.triples, slots, allowed, checks)
         extent.rows = len(extent.triples)
@@ -126,9 +138,9 @@ def _restrict(extent: Extent, checks: Sequence[Check], domains: Domains) -> bool
     return extent.rows > 0
 
 
-def _count(extent: Extent, allowed: Sequence[Set[int] | None], checks: Sequence[Check]) -> None:
+def _count(extent: Extent, allowed: Sequence[Set[int] | None], checks: Sequence[Check], most: float) -> None:
     """Keeps the segments that have an allowed predicate and object, and lists their facts if that is possible now."""
-    _, predicates, objects = allowed
+    subjects, predicates, objects = allowed
     s, p, o = extent.pattern.slots
     no_loops = any(separates(check, s, o) for check in checks)
     excluded = set().union(*(_excluded(check, p) for check in checks))
@@ -143,23 +155,23 @@ def _count(extent: Extent, allowed: Sequence[Set[int] | None], checks: Sequence[
     found: set[int] | None = set()
     rows = 0.0
     for segment in segments:
-        if segment.per_object is None:
+        if segment.per_object is None or (objects is None and segment.objects > most):
             found = None
             rows += segment.rows * (1 if objects is None else min(1, len(objects) / segment.objects))
         elif objects is None:
             rows += segment.rows
-            found = _with(found, segment.per_object.keys())
+            found = _with(found, segment.per_object.keys(), most)
         elif shared := segment.per_object.keys() & objects:
             rows += sum(map(segment.per_object.__getitem__, shared))
-            found = _with(found, shared)
+            found = _with(found, shared, most)
         else:
             continue
         kept.append(segment)
     extent.segments, extent.rows, extent.objects = kept, rows, found
-    if sum(segment.rows for segment in kept) <= tuning.SMALL and all(segment.triples is not None for segment in kept):
+    if sum(segment.rows for segment in kept) <= most and all(segment.triples is not None for segment in kept):
         extent.triples = list(chain.from_iterable(segment.triples or () for segment in kept))
-    elif allowed[0] is not None and rows:
-        extent.rows = max(1, rows * min(1, len(allowed[0]) / extent.distinct(0)))
+    elif subjects is not None and rows:
+        extent.rows = max(1, rows * min(1, len(subjects) / extent.distinct(0)))
 
 
 def _excluded(check: Check, slot: Slot) -> Set[int]:
@@ -169,8 +181,8 @@ def _excluded(check: Check, slot: Slot) -> Set[int]:
     return check.ids if isinstance(check, NoneOf) and check.slot == slot else frozenset()
 
 
-def _with(found: set[int] | None, more: Set[int]) -> set[int] | None:
-    if found is None or len(found) + len(more) > tuning.SMALL:
+def _with(found: set[int] | None, more: Set[int], most: float) -> set[int] | None:
+    if found is None or len(found) + len(more) > 2 * most:
         return None
     found.update(more)
     return found

@@ -3,6 +3,11 @@
 # Up to this many facts of one pattern are listed in the statistics one by one, and this many from one step.
 SMALL = 20_000
 LISTED_AT_ONCE = 100_000
+# A list of up to this many is always narrowed, and a longer one if the body has this many facts for each of its own.
+NARROWED = 1_000
+SCANNED_PER_NARROWED = 500
+# A scan tests for up to this many subjects or objects. Longer lists cost more than the join that follows saves.
+LISTED_VALUES = 24
 # Up to this many objects of a larger predicate are counted one by one, as the classes of rdf:type are.
 FEW_OBJECTS = 5_000
 # Up to this many members of equality classes are kept in memory.
@@ -46,3 +51,8 @@ MEMORY_PREDICATES = 1_000
 READ_PER_STATEMENT = 10_000
 # More segments of one predicate, as a deep recursion leaves, are looked at as a whole.
 MANY_SEGMENTS = 100
+# From this many triples of a hierarchy, a classifier's loop runs apart, and for up to this many rounds in SQL alone.
+LARGE_HIERARCHY = 500
+SHALLOW = 80
+# That loop looks for hubs only in a join whose two sides have this many pairs of rows.
+MANY_PAIRS = 2_000_000_000

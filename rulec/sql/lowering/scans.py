@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 
+from rulec.plan.physical import tuning
 from rulec.plan.physical.statistics import BEGINNING, MAIN, TableSlice
 from rulec.sql.build import any_of, one_of, select, union_all
 from rulec.store.schema import Origin, qualified
 
 # Longer lists cost more to test than the join that follows saves.
 _LISTED_PREDICATES = 100
-_LISTED_OBJECTS = 24
 
 ALIASES = "SELECT id FROM _rulec.same WHERE id <> rep"
 
@@ -62,6 +62,6 @@ def is_edge(prefix: str, *, has_classes: bool) -> str:
 
 def restriction(place: str, values: Set[int], prefix: str = "") -> str:
     """True for the values; where they are many, for all that lie between them too."""
-    if len(values) > (_LISTED_PREDICATES if place == "p" else _LISTED_OBJECTS):
+    if len(values) > (_LISTED_PREDICATES if place == "p" else tuning.LISTED_VALUES):
         return f"{prefix}{place} BETWEEN {min(values)} AND {max(values)}"
     return one_of(prefix + place, values)
