@@ -15,13 +15,19 @@ Key = tuple[int, int | None]  # a predicate, with an object or with any
 
 
 def analyze(
-    backend: Backend, statistics: Statistics, context: int, source: TableSlice, rows: int | None = None
+    backend: Backend,
+    statistics: Statistics,
+    context: int,
+    source: TableSlice,
+    rows: int | None = None,
+    most_listed: int | None = None,
 ) -> None:
     """`rows` is the number of facts, where the caller knows it."""
-    if rows is not None and rows <= tuning.SMALL:
+    most = tuning.SMALL if most_listed is None else most_listed
+    if rows is not None and rows <= most:
         analyze_listed(statistics, context, source, backend.rows(stored([source], context)))
     else:
-        _enter(statistics, context, _aggregated(backend, statistics, context, source))
+        _enter(statistics, context, _aggregated(backend, statistics, context, source, most))
 
 
 def analyze_listed(statistics: Statistics, context: int, source: TableSlice, triples: Iterable[IdTriple]) -> None:
@@ -51,7 +57,9 @@ def _listings(
     return segments
 
 
-def _aggregated(backend: Backend, statistics: Statistics, context: int, source: TableSlice) -> dict[Key, Segment]:
+def _aggregated(
+    backend: Backend, statistics: Statistics, context: int, source: TableSlice, most: int
+) -> dict[Key, Segment]:
     """Counts for every predicate; then the objects of those that rules name, and the facts of the smallest."""
     aggregates = ["p", "count(*)", "approx_count_distinct(s)", "approx_count_distinct(o)", "bool_and(s = o)"]
     totals = select(aggregates, subquery(stored([source], context), "f"), tail="GROUP BY p")
@@ -60,9 +68,10 @@ def _aggregated(backend: Backend, statistics: Statistics, context: int, source: 
         for p, rows, subjects, objects, loops in backend.rows(totals)
     }
     named = [p for p, _ in segments if (context, p) in statistics.watched]
-    listed = _smallest({(p, None): segments[p, None] for p in named})
+    listed = _smallest({(p, None): segments[p, None] for p in named}, most)
     counted = [p for p in named if (p, None) not in listed]
-    few = {p for p in counted if segments[p, None].objects <= tuning.FEW_OBJECTS}
+    most_objects = tuning.FEW_OBJECTS if most >= tuning.SMALL else min(most, tuning.FEW_OBJECTS)
+    few = {p for p in counted if segments[p, None].objects <= most_objects}
     pairs: list[Key] = [(p, o) for c, p, o in statistics.pairs if c == context and p in counted and p not in few]
 
     if wanted := [*((p, None) for p in few), *pairs]:
@@ -75,18 +84,18 @@ def _aggregated(backend: Backend, statistics: Statistics, context: int, source: 
         for p in few:
             segments[p, None].per_object = per_object[p]
 
-    listed |= _smallest({key: segment for key, segment in segments.items() if key[1] is not None})
+    listed |= _smallest({key: segment for key, segment in segments.items() if key[1] is not None}, most)
     if listed:
         found = _listings(statistics, context, source, backend.rows(facts_of(context, [source], listed)))
         segments |= {key: segment for key, segment in found.items() if key in listed or (key[0], None) in listed}
     return segments
 
 
-def _smallest(segments: dict[Key, Segment]) -> set[Key]:
+def _smallest(segments: dict[Key, Segment], most: int) -> set[Key]:
     chosen, total = set(), 0
     for key, segment in sorted(segments.items(), key=lambda item: item[1].rows):
         total += segment.rows
-        if segment.rows > tuning.SMALL or total > tuning.LISTED_AT_ONCE:
+        if segment.rows > most or total > tuning.LISTED_AT_ONCE:
             break
         chosen.add(key)
     return chosen

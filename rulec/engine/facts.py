@@ -60,6 +60,7 @@ class Facts:
         self.datatypes: Set[str] | None = None  # those in the dictionary, once they have been asked for
         self.has_new_terms = False  # that are not linked to their equal values yet
         self.has_computed: Clause | None = None  # the last clause to make a new term
+        self.prefers_sql = False  # whether Python is left only the smallest steps, and so needs no long lists
         self.has_generations = False  # whether `rulec.engine.staging` has begun to count those of computed terms
 
     @property
@@ -207,7 +208,9 @@ class Facts:
             analyze_listed(self.statistics, context, source, chain.from_iterable(rounds))
 
     def analyze_step(self, context: int, table: str, rows: int) -> None:
-        analyze(self.backend, self.statistics, context, TableSlice(table, Window(self.clock - 1, self.clock)), rows)
+        most = min(tuning.SMALL, tuning.NARROWED) if self.prefers_sql else tuning.SMALL
+        source = TableSlice(table, Window(self.clock - 1, self.clock))
+        analyze(self.backend, self.statistics, context, source, rows, most)
 
     def flush(self) -> None:
         while self._unwritten:

@@ -80,6 +80,11 @@ class Fixpoint:
             # Nothing here feeds a clause that is not recursive, so one look at the facts is enough for it.
             awake = [clause for clause in awake if clause in self._recursive or self.seen[clause] < start]
 
+    def run_in_sql(self, clauses: Sequence[Clause], profiler: Profiler) -> None:
+        """One round of the clauses. It takes a `run` to apply the shapes to what they conclude."""
+        jobs = self._jobs([clause for clause in clauses if self._has_news(self.bound(clause), self.seen[clause])])
+        self._run_statements(statements(variant for variants in jobs.values() for variant in variants), profiler)
+
     def _run_in_memory(self, clauses: Sequence[Clause], profiler: Profiler) -> Sequence[Clause]:
         """One round of the clauses that are small. Returns any that it left untried on growing large."""
         start, untried = self.facts.clock, iter(clauses)
@@ -156,10 +161,13 @@ class Fixpoint:
 
     def _has_news(self, bound: BoundClause, step: int) -> bool:
         """Whether the clause can have a match that it did not have at that step."""
-        if step == BEGINNING or self.facts.last_merge > step:
-            return True
         summary = self.facts.statistics.summary
-        return any(summary(context, p, o).latest > step for context, (_, p, o) in bound.premises)
+        has_news = step == BEGINNING or self.facts.last_merge > step
+        for context, (_, p, o) in bound.premises:
+            if (latest := summary(context, p, o).latest) == BEGINNING:
+                return False
+            has_news = has_news or latest > step
+        return has_news
 
     def _jobs(self, clauses: Sequence[Clause]) -> dict[Clause, list[Variant]]:
         jobs = {}

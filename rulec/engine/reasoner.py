@@ -8,6 +8,7 @@ from itertools import groupby
 
 from rulec.diagnostics import Error
 from rulec.engine.backend import Backend
+from rulec.engine.classifying import run_stage
 from rulec.engine.facts import Facts
 from rulec.engine.fixpoint import Fixpoint
 from rulec.engine.memory.evaluator import MemoryEvaluator
@@ -66,7 +67,7 @@ class Reasoner:
         try:
             while True:
                 for stage in self.stages:
-                    stage.run(profiler, dormant)
+                    run_stage(stage, profiler, dormant)
                 at_rest = facts.added
                 if facts.has_new_terms:
                     self.link_equal_values()

@@ -16,7 +16,7 @@ from rulec.explain.search.tracing import Tracer
 from rulec.explain.verdicts import Judge
 from rulec.expr.tree import Variable
 from rulec.rdf.terms import Term
-from rulec.rules.model import TABLES, Atom
+from rulec.rules.model import TABLES, TOLD, Atom
 from rulec.rules.tables import rows_of
 
 
@@ -41,7 +41,8 @@ def attempts_at(tracer: Tracer, goal: Fact, asked: dict[Term, int]) -> tuple[tup
 
 def _attempt(evidence: Evidence, miss: NearMiss, terms: Mapping[int, Term]) -> Attempt:
     def status(atom: Atom) -> PremiseStatus:
-        bound = evidence.memory.facts.vocabulary.atom(atom)
+        told = replace(atom, context=TOLD)
+        bound = evidence.memory.facts.vocabulary.atom(told if told in miss.body.clause.premises else atom)
         return "holds" if bound in miss.matched else "missing" if bound in miss.missing else "untried"
 
     rule = miss.body.clause.rule

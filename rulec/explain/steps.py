@@ -14,8 +14,9 @@ from rulec.explain.search.instances import Instance, shallowest
 from rulec.explain.search.tracing import Tracer
 from rulec.explain.verdicts import Judge
 from rulec.expr.tree import Variable
+from rulec.plan.logical.told import is_copy
 from rulec.plan.physical.statistics import MAIN
-from rulec.rules.model import PATHS
+from rulec.rules.model import PATHS, TOLD
 
 
 class StepBuilder:
@@ -24,6 +25,7 @@ class StepBuilder:
     def __init__(self, tracer: Tracer, goals: Sequence[Fact]) -> None:
         self._tracer = tracer
         self._paths = tracer.vocabulary.ids.get(PATHS)
+        self._told = tracer.vocabulary.ids.get(TOLD)
         dictionary, instances = tracer.evidence.dictionary, tracer.trace(goals).instances
         mentioned = {*goals, *(fact for instance in instances for fact in instance.premises)}
         self._graphs = graphs = dictionary.explicit(mentioned)
@@ -70,11 +72,16 @@ class StepBuilder:
         triple = terms[fact[1]], terms[fact[2]], terms[fact[3]]
         if fact in self._graphs:
             return Step("explicit", triple, _graphs=tuple(sorted(terms[graph] for graph in self._graphs[fact])))
-        return Step("axiom", triple, terms.get(fact[0]), self._tracer.axioms[fact].position)
+        context = None if fact[0] == self._told else terms.get(fact[0])
+        return Step("axiom", triple, context, self._tracer.axioms[fact].position)
 
     def _derived(self, fact: Fact, instance: Instance) -> Step:
         terms = self._terms
         triple, context = (terms[fact[1]], terms[fact[2]], terms[fact[3]]), terms.get(fact[0])
+        if fact[0] == self._told:  # a twin stands for the visible triple, and so does a copy of a loaded one
+            if is_copy(instance.clause):
+                return self.step(instance.premises[0])
+            context = None
         if fold := self._tracer.plan.fold_of(instance.clause):
             instance = unfolded(fold, instance, terms)
         rule, conditions = instance.clause.rule, tuple[Verdict, ...]()

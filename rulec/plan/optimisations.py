@@ -23,6 +23,7 @@ class Optimisation(StrEnum):
     HEAVY_LIGHT = "heavy-light"  # join a cyclic body from its heaviest node, where hubs would blow it up
     PACKING = "packing"  # remove duplicates from dense sets as bitmaps
     FOLDING = "folding"  # run rules that differ only in constants as one rule and a table
+    TOLD = "told"  # give the premises marked /*[told]*/ only the triples that a hierarchy follows from
     LOCAL = "local"  # run small steps in Python
     RECURSION = "recursion"  # run a deep, narrow recursion as one recursive CTE
     INCREMENTAL = "incremental"  # update a closure in place, instead of computing it again

@@ -47,6 +47,8 @@ def combine(manifest: Manifest, documents: Sequence[ParsedFile] | None = None) -
     _raise_errors(diagnostics)
 
     kept = tuple(rule for name, parts in rules.items() if not manifest.leaves_out(name) for rule in parts)
+    if manifest.without:
+        kept = tuple(map(_without_promises, kept))
     prefixes: dict[str, str] = {}
     for reading in readings:
         prefixes = {**prefixes, **reading.prefixes}
@@ -59,6 +61,13 @@ def combine(manifest: Manifest, documents: Sequence[ParsedFile] | None = None) -
         manifest.to_json(),
     )
     return Combination(ruleset, readings, names)
+
+
+def _without_promises(rule: Rule) -> Rule:
+    """What /*[implied]*/ promises of a ruleset need not hold of a part of it."""
+    if not any(atom.implied for atom in rule.conclusions):
+        return rule
+    return replace(rule, conclusions=tuple(replace(atom, implied=False) for atom in rule.conclusions))
 
 
 def _refusals(reading: Reading, manifest: Manifest) -> Iterator[Diagnostic]:

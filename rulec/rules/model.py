@@ -31,6 +31,8 @@ NO_STEPS = Term("literal", "no step")
 AMONG = "among "
 # And one with tables of constants, such as those of VALUES.
 TABLES = iri("rulec:tables of constants")
+# And one with the triples that premises marked /*[told]*/ read.
+TOLD = iri("rulec:told triples")
 # Two contexts that the built-in rulesets fill for the engine. docs/rules.md describes them.
 RESTATED = iri("urn:rulec:aux:restated")
 DISTINCT = iri("urn:rulec:aux:distinct")
@@ -71,6 +73,9 @@ class Atom:
     cut: bool = False
     guards: tuple[Condition, ...] = ()  # on conclusions only: what this one needs besides the body
     position: Position | None = field(default=None, compare=False)
+    # The author's promise that a `told` premise loses nothing by passing over `implied` conclusions.
+    told: bool = field(default=False, compare=False)
+    implied: bool = field(default=False, compare=False)
 
     @property
     def nodes(self) -> tuple[Node, Node, Node]:

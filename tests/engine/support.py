@@ -63,6 +63,7 @@ def treat_as_large(monkeypatch):
     use_only_sql(monkeypatch)
     _tune(monkeypatch, SMALL=2, CHEAP=4, WORTH_PACKING=0, LISTED_MEMBERS=2, FEW_OBJECTS=3, DENSE=0, MANY_SEGMENTS=3)
     _tune(monkeypatch, MANY_PATHS=0, MANY_STARTS=0, FEW_PAIRED=0, CASCADE=1, BLOW_UP=0, FEW_VALUES=0, DEEP=1)
+    _tune(monkeypatch, LARGE_HIERARCHY=0, MANY_PAIRS=0)
     monkeypatch.setattr(folding, "FEWEST_FOLDED", 2)
 
 
@@ -70,7 +71,8 @@ def treat_as_mixed(monkeypatch):
     """Python and SQL take turns on a dozen triples, with copies that are partial, read from tables, and dropped."""
     _tune(monkeypatch, SMALL=3, CHEAP=12, FEW_OBJECTS=6, LISTED_MEMBERS=6)
     _tune(monkeypatch, MEMORY_ROWS=25, RISKED_ROWS=8, MEMORY_FACTS=5, CACHED=60, READ_PER_STATEMENT=4)
-    _tune(monkeypatch, FEW_PAIRED=2, CASCADE=1, DEEP=2)
+    _tune(monkeypatch, FEW_PAIRED=2, CASCADE=1, DEEP=2, LARGE_HIERARCHY=2, SHALLOW=2)
+    _tune(monkeypatch, NARROWED=2, LISTED_VALUES=1, FEW_GROUPS=2)
     monkeypatch.setattr(joining, "_FEW_LOOKUPS", 2)
     monkeypatch.setattr(folding, "FEWEST_FOLDED", 2)
 

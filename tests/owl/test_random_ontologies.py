@@ -11,9 +11,11 @@ from functools import cache
 import pytest
 
 from rulec.expr.tree import Filter
+from rulec.plan.logical.strata import make_plan
+from rulec.plan.logical.told import is_copy, is_shortcut
 from rulec.rdf.terms import OWL, RDF, RDFS, iri
 from rulec.rules import load
-from rulec.rules.model import Atom
+from rulec.rules.model import TOLD, Atom, Rule
 from tests.owl import chase
 from tests.owl.ontologies import CLASSES, INDIVIDUALS, ROLES, named, random_el, random_ql, to_triples
 from tests.owl.support import EX
@@ -35,7 +37,19 @@ def runnable(name):
         if not (rule.maximum or any(isinstance(condition, Filter) for condition in rule.conditions))
     ]
     rules = [replace(r, consistency=False, conclusions=(Atom(*CLASH),)) if r.consistency else r for r in rules]
+    # As for a large terminology: with the plan's clauses about told triples, which alone do not read the closure back.
+    clauses = make_plan(ruleset).clauses
+    told = [c for c in clauses if any(atom.context == TOLD for atom in (c.head, *c.premises)) and not is_copy(c)]
+    replaced = {clause.rule.name for clause in told if clause.head.context != TOLD}
+    rules = [rule for rule in rules if rule.name not in replaced]
+    rules += [Rule(c.rule.name, (*c.premises, *c.conditions), (c.head,)) for c in told if not is_shortcut(c)]
     return replace(ruleset, rules=tuple(rules))
+
+
+def closure_of(name, triples):
+    ruleset = runnable(name)
+    told = (Atom(*triple, TOLD) for triple in triples)
+    return clingo_peer.closure(replace(ruleset, axioms=(*ruleset.axioms, *told)), triples)
 
 
 def chased(generate, rng):
@@ -51,7 +65,7 @@ def chased(generate, rng):
 @pytest.mark.parametrize("rules", GENERATORS)
 def test_against_the_chase(rules, seed):
     axioms, expected, hierarchy = chased(GENERATORS[rules], random.Random(seed))
-    closure = clingo_peer.closure(runnable(rules), to_triples(axioms, EX))
+    closure = closure_of(rules, to_triples(axioms, EX))
     assert (CLASH in closure) == (expected is None)
     if expected is None:
         return

@@ -119,7 +119,7 @@ class MemoryEvaluator:
             return tuning.RISKED_ROWS
         context, (_, p, o) = bound.head
         is_large = self.facts.statistics.summary(context, p, o).rows(self.facts.everything) > tuning.CACHED
-        return tuning.RISKED_ROWS if is_large else tuning.MEMORY_ROWS
+        return tuning.RISKED_ROWS if is_large or self.facts.prefers_sql else tuning.MEMORY_ROWS
 
     def _new_conclusions(self, found: Iterable[Matches], context: int, head: Slots) -> list[IdTriple]:
         s, p, o = head

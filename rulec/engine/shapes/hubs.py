@@ -18,7 +18,10 @@ NewTable = Callable[[str], str]  # stores a query's rows, and gives the table's 
 
 
 def cyclic_join_in(facts: Facts, tree: JoinTree) -> CyclicJoin | None:
-    return cyclic_join(tree) if Optimisation.HEAVY_LIGHT in facts.plan.optimisations else None
+    cyclic = cyclic_join(tree) if Optimisation.HEAVY_LIGHT in facts.plan.optimisations else None
+    if cyclic and facts.prefers_sql:  # a classifier's many rounds cannot each afford the counting
+        return cyclic if any(j.probe.rows * j.build.rows > tuning.MANY_PAIRS for j in cyclic.expansions) else None
+    return cyclic
 
 
 def blows_up(backend: Backend, lowering: Lowering, cyclic: CyclicJoin) -> bool:

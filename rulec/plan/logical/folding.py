@@ -33,7 +33,8 @@ def folded(rules: Sequence[Rule]) -> tuple[list[Rule], list[Fold]]:
             break
         groups: dict[Hashable, list[Rule]] = defaultdict(list)
         for rule in remaining:
-            if not (rule.consistency or rule.turn or rule.operators):
+            is_marked = any(atom.told or atom.implied for atom in (*rule.premises, *rule.conclusions))
+            if not (rule.consistency or rule.turn or rule.operators or is_marked):
                 groups[_form(rule, keeps_predicates)].append(rule)
         taken: set[int] = set()
         for group in groups.values():

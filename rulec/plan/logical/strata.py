@@ -14,6 +14,7 @@ from rulec.plan.logical.dependencies import feeders
 from rulec.plan.logical.folding import Fold, folded
 from rulec.plan.logical.graphs import components_in_order
 from rulec.plan.logical.pruning import without_unread_paths
+from rulec.plan.logical.told import Told, told_of
 from rulec.plan.optimisations import Optimisation, as_record
 from rulec.rdf.terms import Term
 from rulec.rules.model import RESTATED, Atom, Rule, Ruleset, condition_nodes
@@ -55,6 +56,7 @@ class Plan:
     optimisations: frozenset[Optimisation]
     folds: tuple[Fold, ...] = ()
     order_matters: bool = False  # whether what one procedure adds may change what another's NOT, or its own, finds
+    told_axioms: tuple[Atom, ...] = ()
 
     @property
     def meta(self) -> dict[str, str]:
@@ -71,7 +73,7 @@ class Plan:
 
     @cached_property
     def axioms(self) -> tuple[Atom, ...]:
-        return (*self.ruleset.axioms, *(axiom for fold in self.folds for axiom in fold.axioms))
+        return (*self.ruleset.axioms, *self.told_axioms, *(axiom for fold in self.folds for axiom in fold.axioms))
 
     def fold_of(self, clause: Clause) -> Fold | None:
         return next((fold for fold in self.folds if fold.rule is clause.rule), None)
@@ -146,8 +148,10 @@ def make_plan(ruleset: Ruleset, optimisations: frozenset[Optimisation] = frozens
     if any(rule.stratified and rule.operators for rule in ruleset.rules):
         cycles.refuse_forbidden(ruleset, split([rule for rule in ruleset.rules if rule.stratified]))
     needed = without_unread_paths(ruleset.rules)
+    told = told_of(needed, ruleset.axioms) if Optimisation.TOLD in optimisations else Told()
+    needed = [*needed, *told.rules]
     rules, folds = folded(needed) if Optimisation.FOLDING in optimisations else (needed, [])
-    clauses = split([*rules, *(fold.rule for fold in folds)])
+    clauses = list(map(told.read_by, split([*rules, *(fold.rule for fold in folds)])))
     fed_by = feeders(clauses)
     sources = {clause: dict.fromkeys(edge.source for edge in cycles.edges_into(clause, fed_by)) for clause in clauses}
     # With operators the order is more than an optimisation.
@@ -181,4 +185,5 @@ def make_plan(ruleset: Ruleset, optimisations: frozenset[Optimisation] = frozens
         )
     consistency = tuple(consistency_of(rule) for rule in ruleset.rules if rule.consistency)
     strata.sort(key=lambda stratum: stratum.depth)
-    return Plan(ruleset, tuple(strata), consistency, optimisations, tuple(folds), cycles.order_matters(clauses, fed_by))
+    order_matters = cycles.order_matters(clauses, fed_by)
+    return Plan(ruleset, tuple(strata), consistency, optimisations, tuple(folds), order_matters, tuple(told.axioms))

@@ -9,7 +9,7 @@ from pathlib import PurePath
 from lark import Token
 
 from rulec.rules.pie.nodes import expanded, unbracketed
-from rulec.rules.pie.parsing import PARTIAL_MARKER, Branch, PieDocument, Span, optional_spans, span_of
+from rulec.rules.pie.parsing import IMPLIED_MARKER, PARTIAL_MARKER, Branch, PieDocument, Span, optional_spans, span_of
 from rulec.rules.pie.reading import PieReading
 from rulec.rules.record import Manifest
 
@@ -25,6 +25,8 @@ def flat_pie(manifest: Manifest, files: Sequence[tuple[PieReading, list[str]]]) 
         for rule, branch, name in zip(reading.rules, reading.rule_branches, names, strict=True):
             if name != rule.name:
                 draft.replace(span_of(branch.children[1]), name)
+        if manifest.without:
+            draft.remove_comments(IMPLIED_MARKER)
         keys = [*reading.axioms, *names]
         for key, branch in zip(keys, reading.axiom_branches + reading.rule_branches, strict=True):
             if key in printed or (isinstance(key, str) and manifest.leaves_out(key)):
@@ -91,6 +93,11 @@ class _Draft:
 
     def replace(self, span: Span, text: str) -> None:
         self._slots[span.start : span.end] = [text] + [""] * (span.end - span.start - 1)
+
+    def remove_comments(self, text: str) -> None:
+        for comment in self._document.comments:
+            if self._text[comment.start : comment.end] == text:
+                self._erase(comment)
 
     def remove_entry(self, branch: Branch) -> None:
         """Removes an axiom or a rule, with the comments right above and beside it. Markers stay."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -18,6 +19,8 @@ from rulec.rules.source import UNDECODED, RuleFile, blanked
 
 PARTIAL_MARKER = "/*[partialRDFS]*/"
 FRESH_MARKER = "/*[fresh]*/"
+TOLD_MARKER = "/*[told]*/"
+IMPLIED_MARKER = "/*[implied]*/"
 
 
 class Branch(Protocol):
@@ -47,6 +50,14 @@ class PieDocument:
         """What stands between the braces of every section of that kind."""
         for section in self.sections(kind):
             yield from section.children[2:-1]
+
+    def comment_after(self, statement: Branch) -> str:
+        """The one that comes next on its line, if any."""
+        end = span_of(statement).end
+        index = bisect_left(self.comments, (end,))
+        if index == len(self.comments) or self.source.text[end : self.comments[index].start].strip(" \t"):
+            return ""
+        return self.source.text[slice(*self.comments[index])]
 
 
 def groups_of(statement: Branch, *kinds: str) -> list[Branch]:

@@ -19,7 +19,9 @@ from rulec.rules.pie.maximum import read_maximum
 from rulec.rules.pie.nodes import NodeReader, Report, unbracketed
 from rulec.rules.pie.parsing import (
     FRESH_MARKER,
+    IMPLIED_MARKER,
     PARTIAL_MARKER,
+    TOLD_MARKER,
     Branch,
     PieDocument,
     Span,
@@ -214,7 +216,9 @@ class _StatementReader:
             hint = "write the statement once for each context"
             self._report.add("error", groups[-1].children[0], "a statement can have only one Context", hint)
         position = self._document.source.position(span_of(statement).start, span_of(statement.children[2]).end)
-        return Atom(s, p, o, contexts[0] if contexts else None, cut, guards, position)
+        marker = self._document.comment_after(statement)
+        told, implied = marker == TOLD_MARKER, marker == IMPLIED_MARKER
+        return Atom(s, p, o, contexts[0] if contexts else None, cut, guards, position, told, implied)
 
     def _conditions(self, lines: list[Branch], bound: set[Variable], known: set[Variable]) -> tuple[Condition, ...]:
         """A test looks at the variables that premises bind; a constraint at all the `known` ones."""
