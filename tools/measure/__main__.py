@@ -27,6 +27,7 @@ from tools.measure import (
     shapes,
     spark,
     speed,
+    terminologies,
     web,
     wordnet,
 )
@@ -55,6 +56,7 @@ BENCHMARKS: dict[str, Callable[[Lab], list[Table]]] = {
     "peers-brick": peers.on_brick,
     "peers-lubm": peers.on_lubm,
     "peers-owl2bench": peers.on_owl2bench,
+    "terminologies": terminologies.beside_elk,
     "spark": spark.both_engines,
     "spill": scale.small_memory,
     "scale": scale.large_data,
@@ -74,9 +76,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--quick", action="store_true", help="small sizes and one run; the docs are left alone")
     parser.add_argument("--cache", type=Path, default=CACHE, help="keeps generated data")
     parser.add_argument(
-        "--data", type=Path, default=shared / "data", help="has owl2bench/, brick/, shacl/ and wordnet/"
+        "--data", type=Path, default=shared / "data", help="has owl2bench/, brick/, el/, shacl/ and wordnet/"
     )
     parser.add_argument("--baseline", type=Path, default=shared / "tools" / "baseline.py", help="the yardstick")
+    parser.add_argument("--elk", type=Path, help="has the jars of ELK and of the OWL API")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in BENCHMARKS]:
         parser.error(f"no benchmark is called {unknown[0]}; there are {', '.join(BENCHMARKS)}")
@@ -90,7 +93,7 @@ def main() -> int:
     compileall.compile_dir(Path(rulec.__file__).parent, quiet=1)
     failed = []
     with tempfile.TemporaryDirectory(prefix="scratch-", dir=arguments.cache) as scratch:
-        lab = Lab(arguments.quick, arguments.cache, arguments.data, arguments.baseline, Path(scratch))
+        lab = Lab(arguments.quick, arguments.cache, arguments.data, arguments.baseline, Path(scratch), arguments.elk)
         for name in arguments.names or BENCHMARKS:
             print(f"\n## {name}\n", flush=True)
             start = time.perf_counter()

@@ -103,6 +103,7 @@ class Lab:
     data: Path
     baseline: Path
     scratch: Path  # databases live for one invocation only, as they depend on the code
+    elk: Path | None = None  # a folder of jars
 
     def size(self, full: T, quick: T) -> T:
         return quick if self.quick else full
