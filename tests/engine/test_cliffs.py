@@ -1,12 +1,14 @@
 """Inputs on which the rules as written are quadratic or worse. They are too large to finish that way."""
 
 import warnings
+from pathlib import Path
 
 import pytest
 
 import rulec
 from rulec.plan.physical import tuning
 from rulec.store.schema import Origin
+from tests.engine.random_shapes import EQUALITY
 from tests.engine.support import closure, data_file, facts, materialized, pie
 from tests.proofs.support import verify
 
@@ -81,8 +83,7 @@ def test_keys_of_each_length_and_spelling(owl):
 
 
 def test_a_cascade_of_merges_takes_a_few_rounds(tmp_path, statements):
-    equality = ["a :is b => b :is a", "a :is b, a p o => b p o", "a :is b, s a o => s b o", "a :is b, s p a => s p b"]
-    rules = pie(*equality, "k :next x, k :next y [Constraint x != y] => x :is y")
+    rules = pie(*EQUALITY, "k :next x, k :next y [Constraint x != y] => x :is y")
     ladder = ", ".join(f"a{i} next a{i + 1}, b{i} next b{i + 1}" for i in range(30))
     with materialized(tmp_path, rules, facts(f"a0 is b0, {ladder}")) as store:
         assert sum("_rulec_classes AS" in sql for sql in statements) == 5
@@ -122,6 +123,44 @@ def test_what_one_predicate_has_carried_goes_on_along_another(data, inferred, tm
     with materialized(tmp_path, rules, facts(data) - late) as store:
         store.load(data_file(tmp_path, late))
         assert closure(store) == facts(f"{data}, {inferred}")
+
+
+def test_a_path_in_a_context_goes_on_from_another_name(tmp_path, regime):
+    c = " [Context <urn:c>]"
+    edges = "x :e y [Constraint y != <http://example.org/c>] [Constraint x != <http://example.org/b>]"
+    rules = pie(
+        *EQUALITY, f"{edges} => x :p y{c}", f"x :p y{c}, y :p z{c} => x :p z{c}", f"n :r x, x :p y{c} => n :r y"
+    )
+    with materialized(tmp_path, rules, facts("n r a, a e b, b is c, c e d")) as store:
+        assert facts("n r d") <= closure(store)
+
+
+def test_a_key_whose_common_value_has_two_spellings(owl):
+    things = (f":n{i} a :C; :country {'0' * (i % 2)}1; :id 'i{i}' ." for i in range(40_000))
+    count = owl(":C owl:hasKey (:country :id) . :twin a :C; :country 001; :id 'i0' .", *things)
+    assert count(":twin owl:sameAs ?x") == 2
+
+
+def test_the_script_does_not_pair_all_that_share_a_part_of_a_key(tmp_path):
+    things = (f":n{i} a :C; :country :uk; :id 'i{i}' ." for i in range(10_000))
+    schema = ":C owl:hasKey (:country :id) . :twin a :C; :country :uk; :id 'i0' ."
+    (tmp_path / "data.ttl").write_text(PREFIXES + schema + "\n".join(things))
+    with rulec.connect(memory_limit="1GB") as store, pytest.warns(rulec.RulecWarning, match="sameAs"):
+        store.load(tmp_path / "data.ttl")
+        store.sql(rulec.compile(Path(__file__).parents[2] / "rulesets" / "parts" / "keys.pie"))
+        assert len(store.query("SELECT * { ?x owl:sameAs ?y }")) == 2
+
+
+def test_the_script_repeats_a_rule_that_compares_two_things(tmp_path):
+    """Each thing passes its key on to the next."""
+    text = pie("x :key k, x :kind j, x :on w, y :next k, y :kind j, y :on w => y :key x")
+    described = ", ".join(f"n{i} kind j, n{i} on w" for i in range(4))
+    data = facts(f"{described}, n0 key k, n1 next k, n2 next n0, n3 next n1")
+    (tmp_path / "rules.pie").write_text(text)
+    with rulec.connect() as store:
+        store.load(data_file(tmp_path, data))
+        store.sql(rulec.compile(tmp_path / "rules.pie"))
+        assert closure(store) - data == facts("n1 key n0, n2 key n1, n3 key n2")
 
 
 def test_a_recursion_thousands_deep_is_one_statement(tmp_path, statements):

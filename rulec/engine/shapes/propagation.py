@@ -15,6 +15,7 @@ from rulec.plan.optimisations import Optimisation
 from rulec.plan.physical import tuning
 from rulec.plan.physical.joins import Scan, nodes
 from rulec.plan.physical.patterns import Domains, Edges, IdPattern, extent_of, narrow
+from rulec.plan.physical.statistics import MAIN
 from rulec.plan.physical.variants import Variant
 
 
@@ -42,6 +43,8 @@ def goes_all_the_way(facts: Facts, variant: Variant) -> bool:
     bound, concluded = variant.bound, variant.values(1)
     if Optimisation.PROPAGATION not in facts.plan.optimisations or (shape := propagation(bound.clause)) is None:
         return False
+    if facts.vocabulary.has_classes and bound.premises[shape.path].context != MAIN:
+        return False  # the paths of a context do not go on from a node's other names
     # The variant's own domains are only those of the new facts.
     domains: Domains = {}
     narrow([extent_of(pattern) for pattern in bound.patterns(facts.statistics, facts.everything)], (), domains)

@@ -125,7 +125,8 @@ def _growing(facts: Facts, clauses: Sequence[BoundClause], since: int) -> Predic
 def _variants(facts: Facts, bound: BoundClause, growing: Predicates) -> Iterator[Variant]:
     """One for each premise that the last round's facts may match, whatever those are."""
     context, (_, concluded, _) = bound.head
-    if context not in growing or (isinstance(concluded, int) and concluded not in growing[context]):
+    # What it equates has to be merged before it goes on.
+    if bound.equates or context not in growing or (isinstance(concluded, int) and concluded not in growing[context]):
         return
     checks = [OneOf(concluded, growing[context])] if isinstance(concluded, str) else []
     any_step = Window(facts.everything.after, _LAST_STEP)

@@ -163,18 +163,24 @@ def join_all(scans: Sequence[JoinTree], checks: Sequence[IdCheck], outputs: Set[
     """Joins the first pair in the order until one tree is left. Each check is made as early as it can be."""
     trees: list[JoinTree] = list(scans) or [Unit(rows=1, distinct={})]
     waiting = list(checks)
+    repeating: set[JoinTree] = set()  # those that have dropped a variable
 
     def finish(tree: JoinTree) -> None:
         tree.checks = tree.checks + [check for check in waiting if check.variables <= tree.distinct.keys()]
         waiting[:] = [check for check in waiting if check not in tree.checks]
         needed = set(outputs).union(*(c.variables for c in waiting), *(t.distinct for t in trees if t is not tree))
+        variables = len(tree.distinct)
         _project(tree, needed, last=len(trees) == 1)
+        if len(tree.distinct) < variables:
+            repeating.add(tree)
 
     for tree in trees:
         finish(tree)
     while len(trees) > 1:
         left, right = min(combinations(trees, 2), key=order) if order else trees[:2]
         build, probe = sorted((left, right), key=lambda tree: tree.rows)
+        # A probe that only filters would give each row of the build once for each of its own duplicates.
+        probe.unique |= probe in repeating and probe.distinct.keys() < build.distinct.keys()
         rows = _join_rows(left, right)
         distinct = {
             name: min(rows, n, build.distinct.get(name, n)) for name, n in (build.distinct | probe.distinct).items()

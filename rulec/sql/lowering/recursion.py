@@ -56,6 +56,7 @@ def rounds(lowering: RoundLowering, variants: Sequence[Variant], frontier: str, 
         {f"ANTI JOIN ({known}) AS k ON k.c = n.c AND k.s = n.s AND k.p = n.p AND k.o = n.o" if known else ""}
         CROSS JOIN (SELECT count(*) AS facts FROM {FRONTIER}) AS r
         WHERE n.step <= {most}
+        LIMIT {most}
     )
 ), rounds AS (
     SELECT step, row_number() OVER (ORDER BY step) AS round FROM (SELECT DISTINCT step FROM {FRONTIER} WHERE step > 0)

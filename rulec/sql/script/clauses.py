@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from rulec.plan.logical.clauses import Clause, Nested
+from rulec.plan.logical.clauses import Clause, Nested, variables_of
 from rulec.plan.physical.binding import BoundClause, bind
 from rulec.plan.physical.bodies import BodyPlanner
 from rulec.plan.physical.estimates import static_scans
-from rulec.plan.physical.joins import Join, JoinTree, Scan, nodes
+from rulec.plan.physical.joins import Join, JoinTree, Scan, join_all, nodes, price
 from rulec.plan.physical.statistics import BEGINNING, Slot, Statistics, TableSlice, Window
 from rulec.rdf import skolem
 from rulec.rules.model import GROUND
@@ -28,7 +29,8 @@ def conclusions(encoding: ScriptEncoding, clause: Clause, tables: Sequence[str],
         return inner, _scans(inner, [STORED] * len(inner.premises), None)
 
     bound = bind(clause, encoding.vocabulary, Statistics())
-    tree = BodyPlanner(nested_scans, can_reuse=False).tree(bound, _scans(bound, tables, lead), bound.checks)
+    leaves = _by_side(bound, _scans(bound, tables, lead))
+    tree = BodyPlanner(nested_scans, can_reuse=False).tree(bound, leaves, bound.checks)
     assert tree is not None
     _pin_order(tree)
     context, slots = bound.head
@@ -42,6 +44,25 @@ def conclusions(encoding: ScriptEncoding, clause: Clause, tables: Sequence[str],
 def _scans(bound: BoundClause, tables: Sequence[str], lead: int | None) -> list[Scan]:
     read = ("rulec_given" if a.context == GROUND else t for a, t in zip(bound.clause.premises, tables, strict=True))
     return static_scans(bound, [TableSlice(table, _NO_STEPS) for table in read], lead)
+
+
+def compares_two_things(clause: Clause) -> bool:
+    """Whether it relates two that have to agree on several values, as those with one key do."""
+    ends = clause.head.s, clause.head.o
+    of_x, of_y = (tuple(atom for atom in clause.premises if end in atom.variables) for end in ends)
+    is_large = min(len(of_x), len(of_y)) >= 3 and not clause.operators and set(of_x).isdisjoint(of_y)
+    return is_large and set(variables_of(of_x)) ^ set(variables_of(of_y)) == set(ends)
+
+
+def _by_side(bound: BoundClause, scans: Sequence[Scan]) -> Sequence[JoinTree]:
+    """Each of the two things is described on its own, since one value alone may pair them all."""
+    if not compares_two_things(bound.clause):
+        return scans
+    x, _, y = bound.head.slots
+    needed = {name for scan in scans if x in scan.distinct or y in scan.distinct for name in scan.distinct}
+    needed.update(bound.outputs.values(), *(check.variables for check in bound.checks))
+    sides = ([replace(scan) for scan in scans if other not in scan.distinct] for other in (y, x))
+    return [join_all(side, (), needed, price) for side in sides]
 
 
 def _pin_order(tree: JoinTree) -> None:

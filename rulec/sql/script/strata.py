@@ -12,7 +12,7 @@ from rulec.plan.logical.strata import Plan, Stratum
 from rulec.rules.model import Atom
 from rulec.rules.notation import Notation, heading
 from rulec.sql.build import annotated, parenthesized, select, subquery, union_all, with_tables
-from rulec.sql.script.clauses import STORED, conclusions
+from rulec.sql.script.clauses import STORED, compares_two_things, conclusions
 from rulec.sql.script.encoding import ScriptEncoding
 from rulec.sql.script.rounds import CLOSURE, RoundTables, relevant
 
@@ -72,6 +72,9 @@ def _variants(encoding: ScriptEncoding, stratum: Stratum, clause: Clause, round_
     if _is_plain_transitivity(stratum):
         leads = growing = leads[:1]
         notes.append("This is transitivity, so it is enough to extend each new path by one stored edge.")
+    elif leads and compares_two_things(clause):
+        # Every variant would read all that is known of one of the two, so one query for all matches is less work.
+        leads = (-1,)
     for lead in leads:
         tables = [
             round_tables.table("new" if index == lead else "known", atom) if index in growing else STORED
