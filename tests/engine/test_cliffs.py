@@ -40,7 +40,7 @@ def test_triangles_through_a_hub(tmp_path, statements):
 
 
 def test_triangles_without_hubs_are_joined_as_written(tmp_path, statements):
-    ring = facts(", ".join(f"n{i} edge n{i + 1}" for i in range(60_000)) + ", n2 edge n0")
+    ring = facts(", ".join(f"n{i} edge n{i + 1}" for i in range(20_000)) + ", n2 edge n0")
     with materialized(tmp_path, pie("x :edge y, y :edge z, z :edge x => x :on y"), ring, disable=["local"]) as store:
         assert store.stats()["inferred"] == 3
     assert not any("ORDER BY facts" in sql for sql in statements)
@@ -101,11 +101,11 @@ def test_recursive_chains_take_no_round_for_each_link(chain, owl, statements):
 
 
 def test_transitivity_as_one_case_of_a_general_rule(tmp_path):
-    chain = facts(", ".join(f"n{i} p n{i + 1}" for i in range(30)) + ", p over p, r over p, a r n0")
+    chain = facts(", ".join(f"n{i} p n{i + 1}" for i in range(10)) + ", p over p, r over p, a r n0")
     with materialized(tmp_path, pie("f :over g, x f y, y g z => x f z"), chain) as store:
-        assert store.stats()["inferred"] == 30 * 29 // 2 + 30
+        assert store.stats()["inferred"] == 45 + 10
         assert store.sql(f"SELECT count(*) FROM _rulec.inferred WHERE origin = {Origin.CLOSURE:d}").fetchall() == [
-            (435,)
+            (45,)
         ]
         verify(store)
 

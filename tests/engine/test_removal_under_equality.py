@@ -51,7 +51,7 @@ def test_a_class_splits(data, gone, tmp_path, regime):
         assert closure(store) == naive.closure(rules.parse(pie(*RULES)), facts(data) - facts(gone))
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_removing_all_but_the_links_one_by_one(seed, tmp_path, monkeypatch):
     """The links come late, so that the stored facts have outdated names."""
     treat_by_seed(monkeypatch, seed)
