@@ -141,6 +141,7 @@ TOPICS = {
 }
 FACETS = {ValueTest.MEETS: iri(XSD + "minInclusive"), ValueTest.FAILS: iri(XSD + "maxLength")}
 VALUE_TESTS = {str(test): Call(test, (A, FACETS[test], B) if test in FACETS else (A, B)) for test in ValueTest}
+VALUE_TESTS[str(ValueTest.SUPPORTED)] = Call(ValueTest.SUPPORTED, (B,))
 SKOLEMS = {str(name): Call(name, (A, Term("literal", "seed"), B)) for name in Skolem}
 REFUSED = {
     **{name: f"{name}()" for name in ("RAND", "UUID", "STRUUID", "BNODE", "NOW")},
