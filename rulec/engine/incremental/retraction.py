@@ -164,9 +164,8 @@ class Retraction:
             context, found = group[0].bound.head.context, concluded(self.facts, group)
             self.backend.append("_rulec_reached", f"SELECT DISTINCT {context}, s, p, o, {is_loop} FROM ({found}) AS u")
 
-    def _append(self, table: str, context: int, found: str, *origins: Origin) -> None:
-        wanted = one_of("origin", set(map(int, origins)))
-        self.backend.append(table, f"SELECT {context} AS c, * FROM ({found}) AS u WHERE {wanted}")
+    def _append(self, table: str, context: int, found: str, origin: Origin) -> None:
+        self.backend.append(table, f"SELECT {context} AS c, * FROM ({found}) AS u WHERE origin = {origin:d}")
 
     def _overdelete_unsupported(self) -> int:
         facts, backend = self.facts, self.backend
