@@ -73,7 +73,7 @@ class Fixpoint:
             elif self.facts.clock == start:
                 groups = scheduler.choose([clause for clause in awake if self.seen[clause] < start])
                 if not groups:
-                    self._walking.clear()
+                    self._walking.intersection_update(dormant)  # the others are at rest
                     return
                 self._run_statements(groups, profiler)
                 self._pass_over_own_conclusions(groups)
